@@ -1,0 +1,71 @@
+"""Exact state probabilities of multi-state systems and fault trees, by decision diagrams.
+
+The public interface is the names in `__all__`, those in `mvlkit.lab.__all__`, and the `mvlkit`
+command. Every other module is internal.
+"""
+
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING as _TYPE_CHECKING
+
+from .errors import InputError, LimitError, MemoryBudgetError, MvlkitError, MvlkitWarning
+from .model.expression import Component, Event, Expression, Gate
+from .model.formula import formula
+from .model.gates import J, atleast, between, constant, maximum, minimum, threshold, total
+from .model.truth import truth_function, truth_table, truth_vector
+
+if _TYPE_CHECKING:
+    from . import lab as lab
+    from .labelled import Diagram
+    from .reading import example, examples, read
+    from .system import System
+
+__version__ = "0.1.0"
+__all__ = [
+    "Component",
+    "Diagram",
+    "Event",
+    "Expression",
+    "Gate",
+    "InputError",
+    "J",
+    "LimitError",
+    "MemoryBudgetError",
+    "MvlkitError",
+    "MvlkitWarning",
+    "System",
+    "atleast",
+    "between",
+    "constant",
+    "example",
+    "examples",
+    "formula",
+    "maximum",
+    "minimum",
+    "read",
+    "threshold",
+    "total",
+    "truth_function",
+    "truth_table",
+    "truth_vector",
+]
+
+# These need Numba and pandas, which take most of a second to import.
+_LAZY = {
+    "Diagram": "labelled",
+    "System": "system",
+    "example": "reading",
+    "examples": "reading",
+    "read": "reading",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name == "lab":
+        return _import_module(".lab", __name__)
+    if name not in _LAZY:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(_import_module(f".{_LAZY[name]}", __name__), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "lab"]

@@ -1,0 +1,183 @@
+"""The compiled form of a top, which every exact analysis reads."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from traceback import clear_frames
+
+import numpy as np
+
+from ..diagram.builder import Builder, OutOfMemory, build
+from ..diagram.forest import Forest
+from ..diagram.jit import Longs
+from ..errors import MemoryBudgetError
+from ..model.expression import Component, Expression
+from ..model.model import Model
+from ..progress import Progress
+from .emit import Module, emit
+from .graph import CONSTANT, LEAF, MIN, TABLE, TRUE, Graph
+from .lower import lower
+from .modules import find_modules
+from .orders import orders
+from .race import race
+from .rewrite import rewrite
+
+SMALL = 8  # variables of a module for which any order will do
+
+
+@dataclass(frozen=True, slots=True)
+class Options:
+    """What `System.with_options` sets. `memory` is in bytes."""
+
+    memory: int
+    progress: bool
+    failure_state: int
+    order: tuple[Component, ...] | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Part:
+    """Some modules in one forest, as the kernels in `flow` take them."""
+
+    forest: Forest
+    slots: Longs
+    modules: Longs
+
+    @property
+    def arrays(self) -> tuple[np.ndarray, ...]:
+        """The leading arguments of `flow.forward` and `flow.backward`."""
+        forest = self.forest
+        return forest.radices, forest.starts, forest.offsets, forest.edges, self.slots, self.modules
+
+
+@dataclass(frozen=True, slots=True)
+class Compiled:
+    """Diagrams of modules, each after those that it uses. Probabilities play no part in them.
+
+    The model's vector of probabilities is extended to `size` by the states of the modules, and those
+    of the top are at `top`. `order` has the components under the top, with each module opened in place.
+    """
+
+    parts: list[Part]
+    size: int
+    top: slice
+    order: tuple[Component, ...]
+
+
+def compile_top(model: Model, top: Expression, options: Options) -> Compiled:
+    """Compile `top`. With a fixed order, the result is one diagram over all the top's components."""
+    graph, literal = lower(top)
+    components = [detail for kind, detail in zip(graph.kinds, graph.details, strict=True) if kind == LEAF]
+    graph, literal = rewrite(graph, literal)
+    if literal <= TRUE:
+        root = graph.add(CONSTANT, (), 2, literal)
+    else:
+        root = graph.add(MIN, [literal], graph.radices[literal >> 1])
+    root >>= 1
+    with building(top._title, options) as report:
+        if options.order is None:
+            built = _by_modules(graph, root, options.memory, report)
+        else:
+            under = set(components)
+            whole = _whole(
+                graph, root, [node for node in dict.fromkeys([*options.order, *components]) if node in under]
+            )
+            built = [([whole], build(*emit(graph, [whole], options.memory), options.memory, report))]
+    return _assembled(model, graph, built, components)
+
+
+@contextmanager
+def building(title: str, options: Options) -> Iterator[Callable[[Builder], None]]:
+    """Show the progress of builders, and turn a lack of memory into advice."""
+    try:
+        with Progress(f"Compiling {title}", options.progress) as progress:
+            yield lambda builder: progress.report(builder.share, f"{builder.bytes / 1e6:,.0f} MB")
+    except BaseException as error:
+        clear_frames(error.__traceback__)  # a notebook keeps its last traceback, and would keep the tables
+        if not isinstance(error, OutOfMemory | MemoryError):
+            raise
+        where = "this machine's memory" if isinstance(error, MemoryError) else "the memory budget"
+        order = (
+            "another variable order, or none" if options.order else "a variable order that suits the model"
+        )
+        raise MemoryBudgetError(
+            f"the diagram of {title} does not fit in {where} (the budget is {options.memory / 1e6:,.0f} MB). "
+            f"Try a larger budget, as in system.with_options(memory='8GB') or --memory 8GB; {order}, as in "
+            "system.with_options(order=[...]); a gate lower down as the top; or rounder performances in totals"
+        ) from None
+
+
+def _whole(graph: Graph, root: int, order: Sequence[Component]) -> Module:
+    nodes = graph.below(root)
+    leaves = {graph.details[node]: node for node in nodes if graph.kinds[node] == LEAF}
+    variables = [leaves.get(node) or graph.add(LEAF, (), node._radix, node) >> 1 for node in order]
+    return Module(root, [node for node in nodes if graph.kinds[node] != LEAF], variables)
+
+
+def _by_modules(
+    graph: Graph, root: int, memory: int, report: Callable[[Builder], None]
+) -> list[tuple[list[Module], Forest]]:
+    """Race the orders of each large module, and build each run of small ones in one program."""
+    modules = find_modules(graph, root)
+    built: list[tuple[list[Module], Forest]] = []
+    batch: list[Module] = []
+    size: dict[int, int] = {}
+
+    def finish(done: list[Module], forest: Forest) -> None:
+        nonlocal memory
+        memory -= forest.edges.nbytes
+        built.append((done, forest))
+
+    def flush() -> None:
+        if batch:
+            finish(batch[:], build(*emit(graph, batch, memory), memory, report))
+            batch.clear()
+
+    for node in graph.below(root):
+        if node not in modules or graph.kinds[node] == LEAF:
+            continue
+        nodes = graph.below(node, modules)
+        variables = [other for other in nodes[:-1] if other in modules]
+        module = Module(node, [other for other in nodes if other not in modules] + [node], variables)
+        size[node] = sum([size.get(other, 1) for other in variables])
+        if len(module.gates) > 1 and len(variables) > SMALL:
+            flush()
+            module, forest = race(graph, module, orders(graph, module, modules), memory, report)
+            finish([module], forest)
+        else:
+            if size[node] > 4 * SMALL and graph.kinds[node] != TABLE:
+                # In the whole diagram a module is copied when a gate puts another one below it.
+                variables.sort(key=lambda other: size.get(other, 1))
+            batch.append(module)
+    flush()
+    return built
+
+
+def _assembled(
+    model: Model, graph: Graph, built: list[tuple[list[Module], Forest]], components: list[Component]
+) -> Compiled:
+    size = model.size
+    slots: dict[int, int] = {}
+    variables: dict[int, list[int]] = {}
+    parts = []
+    for modules, forest in built:
+        levels: list[int] = []
+        rows = []
+        for module, root in zip(modules, forest.roots.tolist(), strict=True):
+            first, radix = len(levels), graph.radices[module.root]
+            levels += [
+                slots[node] if node in slots else model.offsets[graph.details[node]]
+                for node in module.variables
+            ]
+            rows.append((first, len(levels), root, size, radix))
+            slots[module.root], variables[module.root] = size, module.variables
+            size += radix
+        parts.append(Part(forest, np.array(levels, np.int64), np.array(rows, np.int64)))
+    order, stack = [], [module.root]
+    while stack:
+        node = stack.pop()
+        if node in variables:
+            stack += reversed(variables[node])
+        else:
+            order.append(graph.details[node])
+    return Compiled(parts, size, slice(size - radix, size), tuple(dict.fromkeys(order + components)))

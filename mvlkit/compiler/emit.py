@@ -1,0 +1,78 @@
+"""Writing the program that builds some modules in a given order of their variables."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ..diagram.builder import OutOfMemory
+from ..diagram.program import CASE, MAXIMUM, MINIMUM, Program
+from ..diagram.sums import sum_layers
+from .graph import CONSTANT, DUAL, MIN, SUM, XOR, Graph
+
+BYTES_PER_EDGE = 40  # of a sum's layers, from there to a finished forest
+
+
+@dataclass(slots=True)
+class Module:
+    """A node to build, the gates that it takes from the bottom up, and its variables from the top down."""
+
+    root: int
+    gates: list[int]
+    variables: list[int]
+
+
+def emit(graph: Graph, modules: Sequence[Module], memory: int) -> tuple[Program, list[int]]:
+    """Return one program, in which each module has its own range of levels, and the modules' results."""
+    variables = [node for module in modules for node in module.variables]
+    program = Program([graph.radices[node] for node in variables])
+    highest = {node: level for level, node in enumerate(variables)}  # the top level that a node can depend on
+    operands = {2 * node: level for node, level in highest.items()}
+
+    def operand(literal: int) -> int:
+        if literal not in operands:
+            operands[literal] = program.emit(CASE, (operands[literal ^ 1], ~1, ~0))
+        return operands[literal]
+
+    def charge(edges: int) -> None:
+        nonlocal memory
+        memory -= edges * BYTES_PER_EDGE
+        if memory < 0:
+            raise OutOfMemory
+
+    def level(literal: int) -> int:
+        return highest[literal >> 1]
+
+    results = []
+    for module in modules:
+        result = operands.get(2 * module.root, 0)
+        for node in module.gates:
+            kind, inputs, radix, detail = (
+                graph.kinds[node],
+                graph.inputs[node],
+                graph.radices[node],
+                graph.details[node],
+            )
+            if kind in DUAL:
+                rising = [operand(literal) for literal in sorted(inputs, key=level, reverse=True)]
+                result = program.emit(MINIMUM if kind == MIN else MAXIMUM, rising, radix)
+            elif kind == XOR:
+                even, odd = ~0, ~1
+                for literal in sorted(inputs, key=level, reverse=True):
+                    even, odd = (
+                        program.emit(CASE, (operand(literal), *pair)) for pair in ((even, odd), (odd, even))
+                    )
+                result = even
+            elif kind == SUM:
+                weights, cuts, outputs = detail
+                terms = sorted(zip(inputs, weights, strict=True), key=lambda term: level(term[0]))
+                layers = sum_layers([row for _, row in terms], cuts, outputs, charge)
+                result = program.lookup(layers, [operand(literal) for literal, _ in terms], radix)
+            elif kind == CONSTANT:
+                result = program.emit(MINIMUM, [~detail], radix)
+            else:
+                result = program.lookup(detail, [operand(literal) for literal in inputs], radix)
+            # To the modules above it, a root is a variable instead.
+            if node != module.root:
+                operands[2 * node] = result
+                highest[node] = min(map(level, inputs), default=len(variables))
+        results.append(result)
+    return program, results

@@ -1,0 +1,70 @@
+"""Finding modules: gates whose components matter to the rest of the model only through them.
+
+A module is built on its own and is one variable to the gate above it. The test is that of Dutuit and
+Rauzy (1996): in a depth-first walk, nothing under a module is met before entering it or after leaving it.
+"""
+
+from .graph import DUAL, Graph
+
+
+def find_modules(graph: Graph, root: int) -> set[int]:
+    """Return the modules and the leaves, after putting independent inputs of MIN and MAX under new gates."""
+    size = len(graph.kinds)
+    entered, last_met = [0] * size, [0] * size
+    left: dict[int, int] = {}  # in the order of leaving
+    time = entered[root] = 1
+    stack = [(root, iter(graph.inputs[root]))]
+    while stack:
+        for literal in stack[-1][1]:
+            node = literal >> 1
+            time = last_met[node] = time + 1
+            if not entered[node]:
+                entered[node] = time
+                stack.append((node, iter(graph.inputs[node])))
+                break
+        else:
+            time += 1
+            left[stack.pop()[0]] = time
+
+    modules = set()
+    earliest, latest = entered[:], last_met[:]  # of a node and everything under it
+    for node, end in left.items():
+        inputs = graph.inputs[node]
+        first = min([earliest[literal >> 1] for literal in inputs], default=end)
+        last = max([latest[literal >> 1] for literal in inputs], default=0)
+        if entered[node] < first and last < end:
+            modules.add(node)
+        earliest[node], latest[node] = min(earliest[node], first), max(latest[node], last)
+        if graph.kinds[node] in DUAL and len(inputs) > 2:
+            spans = sorted((earliest[literal >> 1], latest[literal >> 1], literal) for literal in inputs)
+            _split(graph, node, spans, range(entered[node] + 1, end), modules)
+    return modules
+
+
+def _split(
+    graph: Graph, node: int, spans: list[tuple[int, int, int]], visit: range, modules: set[int]
+) -> None:
+    """Make a module of each run of inputs whose spans overlap within the node's visit, then of all those."""
+    runs: list[tuple[int, int, list[int]]] = []
+    for first, last, literal in spans:
+        if runs and first <= runs[-1][1]:
+            runs[-1][2].append(literal)
+            runs[-1] = runs[-1][0], max(runs[-1][1], last), runs[-1][2]
+        else:
+            runs.append((first, last, [literal]))
+
+    def module(literals: list[int]) -> int:
+        literal = (
+            literals[0] if len(literals) == 1 else graph.add(graph.kinds[node], literals, graph.radices[node])
+        )
+        modules.add(literal >> 1)
+        return literal
+
+    if len(runs) > 1:
+        private = [module(run) for first, last, run in runs if first in visit and last in visit]
+        rest = {
+            literal for first, last, run in runs if first not in visit or last not in visit for literal in run
+        }
+        if rest and private:
+            private = [module(private)]
+        graph.inputs[node] = private + [literal for literal in graph.inputs[node] if literal in rest]

@@ -1,0 +1,78 @@
+"""Building one module in several variable orders at once, and keeping the first to finish.
+
+Turns are counted in steps, never in seconds, so the winner is the same on every run and machine.
+"""
+
+import threading
+from collections.abc import Callable, Iterable
+from concurrent.futures import CancelledError, ThreadPoolExecutor
+from dataclasses import replace
+
+from ..diagram.builder import SLICE, Builder, OutOfMemory
+from ..diagram.forest import Forest
+from .emit import Module, emit
+from .graph import Graph
+
+HEAD_START = 1 << 16  # steps for an order before the next one is even written out
+HANDICAP = 2.5  # each place further from the lead divides an order's turns by this
+
+
+def race(
+    graph: Graph, module: Module, orders: Iterable[list[int]], memory: int, report: Callable[[Builder], None]
+) -> tuple[Module, Forest]:
+    """Return the module in the winning order, and its diagram. Raises OutOfMemory if no order fits."""
+    runners: dict[Builder, Module] = {}
+    stopping = threading.Event()
+
+    def poll() -> None:
+        if stopping.is_set():
+            raise CancelledError
+
+    def free() -> int:
+        return memory - sum(runner.bytes for runner in runners)
+
+    def fits(runner: Builder, steps: int) -> bool:
+        try:
+            runner.advance(steps)
+        except OutOfMemory:
+            return False
+        return True
+
+    for order in orders:
+        ordered = replace(module, variables=order)
+        try:
+            program, results = emit(graph, [ordered], free())
+        except OutOfMemory:
+            continue
+        runner = Builder(program, results, free(), poll)
+        runners[runner] = ordered
+        fits(runner, HEAD_START + 4 * len(program.operands))
+        if runner.done:
+            runners.clear()
+            return ordered, runner.forest()
+
+    with ThreadPoolExecutor(1) as second_core:
+        try:
+            while runners:
+                ranking = sorted(runners, key=lambda runner: (-runner.share, runner.steps))
+                report(ranking[0])
+                debts = {runner: (runner.steps + 1) * HANDICAP**place for place, runner in enumerate(ranking)}
+                pair = sorted(ranking, key=debts.__getitem__)[:2]
+                steps, spare = min(SLICE, HEAD_START + ranking[0].steps // 4), free()
+                for runner in pair:
+                    runner.allowance = runner.bytes + spare // len(pair)
+                others = [second_core.submit(fits, runner, steps) for runner in pair[1:]]
+                fitted = [fits(pair[0], steps), *(other.result() for other in others)]
+                winner = next((runner for runner in pair if runner.done), None)
+                if winner is not None:
+                    module = runners[winner]
+                    for runner in runners.keys() - {winner}:
+                        runner.release()
+                    return module, winner.forest()
+                if not all(fitted):
+                    ranking[-1].release()
+                    del runners[ranking[-1]]
+        finally:
+            stopping.set()
+            runners.clear()
+    raise OutOfMemory

@@ -1,0 +1,67 @@
+"""Finished diagrams: reduced, ordered, mixed-radix, and stored level by level."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from math import prod
+
+import numpy as np
+
+from .jit import Ints, Longs
+
+
+@dataclass(frozen=True, eq=False)
+class Forest:
+    """One or more diagrams that share their nodes.
+
+    Nodes `0` to `starts[0] - 1` are the terminals, numbered by value. The nodes of level `l` are
+    `starts[l]` to `starts[l + 1] - 1`, and level 0 is at the top. `edges` holds the children of each
+    node in turn, `radices[l]` of them. There are no complement edges, so no reader needs 1 - p.
+    """
+
+    radices: Ints
+    starts: Longs
+    edges: Ints
+    roots: Ints
+
+    @property
+    def size(self) -> int:
+        """The number of nodes that are not terminals."""
+        return int(self.starts[-1] - self.starts[0])
+
+    @cached_property
+    def offsets(self) -> Longs:
+        """Where each level starts in `edges`."""
+        return np.concatenate(([0], np.cumsum(np.diff(self.starts) * self.radices)))
+
+    def level(self, node: int) -> int:
+        """Return the level of a node, or -1 for a terminal."""
+        return int(np.searchsorted(self.starts, node, side="right")) - 1
+
+    def layer(self, level: int) -> Ints:
+        """Return the children of a level's nodes, one row for each node."""
+        return self.edges[self.offsets[level] : self.offsets[level + 1]].reshape(-1, self.radices[level])
+
+    def children(self, node: int) -> list[int]:
+        """Return the children of a node that is not a terminal."""
+        level = self.level(node)
+        return list(map(int, self.layer(level)[node - self.starts[level]]))
+
+    def walk(self, states: Sequence[int]) -> Iterator[int]:
+        """Yield the nodes from the first root down, given each level's state. A state of -1 ends the walk."""
+        node = int(self.roots[0])
+        yield node
+        while (level := self.level(node)) >= 0 and states[level] >= 0:
+            node = self.children(node)[states[level]]
+            yield node
+
+    def count(self, paths: bool = False) -> list[int]:
+        """Count the state vectors, or the paths, that lead from the first root to each terminal."""
+        flow = np.zeros(self.starts[-1], object)  # Python integers, which do not overflow
+        flow[self.roots[0]] = 1 if paths else prod(self.radices.tolist())
+        for level, radix in enumerate(self.radices.tolist()):
+            nodes = slice(self.starts[level], self.starts[level + 1])
+            share = flow[nodes] // (1 if paths else radix)
+            flow[nodes] = 0
+            np.add.at(flow, self.layer(level).ravel(), np.repeat(share, radix))
+        return list(flow[: self.starts[0]])

@@ -1,0 +1,72 @@
+"""Straight-line programs that describe diagrams.
+
+Instruction `i` puts a diagram in register `i`. An operand is a register, or `~value` for a
+constant. The first registers hold the variables, one for each level. Three instructions are enough:
+the lowest of some operands, the highest, and a case, whose first operand picks one of the others.
+Negation, tables, sums, restriction and reordering are all cases.
+"""
+
+from array import array
+from collections.abc import Sequence
+
+import numpy as np
+
+from .forest import Forest
+from .jit import Ints
+
+VARIABLE, MINIMUM, MAXIMUM, CASE = range(4)
+
+
+class Program:
+    """A list of instructions over variables with the given numbers of states, from the top level down."""
+
+    def __init__(self, radices: Sequence[int]) -> None:
+        self.radices = np.array(radices, np.int32)
+        self.states = max(radices, default=2)  # no diagram in the program has more
+        count = len(radices)
+        self.kinds = array("i", [VARIABLE]) * count
+        self.tops = array("i", [0]) * count  # the highest state of a minimum or maximum
+        self.sizes = array("i", [0]) * count
+        self.operands = array("i")
+
+    def emit(self, kind: int, operands: Sequence[int], radix: int = 2) -> int:
+        """Add an instruction whose result has `radix` states, and return its register.
+
+        A minimum or maximum combines its operands from left to right, which is cheapest when each
+        lies above those before it.
+        """
+        self.states = max(self.states, radix)
+        self.kinds.append(kind)
+        self.tops.append(radix - 1)
+        self.sizes.append(len(operands))
+        self.operands.extend(operands)
+        return len(self.kinds) - 1
+
+    def lookup(self, layers: Sequence[Ints], inputs: Sequence[int], radix: int) -> int:
+        """Add a function of the inputs. Each row of a layer holds rows of the next layer, or `~value`."""
+        self.states = max(self.states, radix)
+        below = 0
+        for layer, selector in zip(reversed(layers), reversed(inputs), strict=True):
+            below = self._cases(selector, np.where(layer < 0, layer, layer + below))
+        return below
+
+    def compose(self, forest: Forest, inputs: Sequence[int]) -> int:
+        """Add a forest's first diagram, with an operand in place of each level's variable."""
+        self.states = max(self.states, int(forest.starts[0]))
+        operand = ~np.arange(forest.starts[-1], dtype=np.int32)
+        for level in reversed(range(len(inputs))):
+            layer = operand[forest.layer(level)]
+            first = self._cases(inputs[level], layer)
+            operand[forest.starts[level] : forest.starts[level + 1]] = np.arange(first, first + len(layer))
+        return int(operand[forest.roots[0]])
+
+    def _cases(self, selector: int, rows: Ints) -> int:
+        """Add one case for each row, and return the first one's register."""
+        count, width = rows.shape
+        block = np.empty((count, width + 1), np.int32)
+        block[:, 0], block[:, 1:] = selector, rows
+        self.kinds.extend(array("i", [CASE]) * count)
+        self.tops.extend(array("i", [0]) * count)
+        self.sizes.extend(array("i", [width + 1]) * count)
+        self.operands.frombytes(block.tobytes())
+        return len(self.kinds) - count

@@ -1,0 +1,1 @@
+"""Trees and diagrams as Graphviz graphs. Internal."""

@@ -1,0 +1,57 @@
+"""The errors that a user can cause, and helpers for wording them."""
+
+import difflib
+from collections.abc import Iterable
+from itertools import islice
+from typing import Self
+
+
+class MvlkitError(Exception):
+    """The root of every error that a user can cause."""
+
+    def at(self, place: str) -> Self:
+        """Return the same error with `place`, such as a file and row, in front of its message."""
+        return type(self)(f"{place}: {self}") if place else self
+
+
+class InputError(MvlkitError, ValueError):
+    """A file, a model or an argument is wrong."""
+
+
+class LimitError(MvlkitError):
+    """The input is larger than one of the limits in `docs/limits.md`."""
+
+
+class MemoryBudgetError(LimitError):
+    """A diagram does not fit in the memory budget."""
+
+
+class MvlkitWarning(UserWarning):
+    """A file was passed over, or its encoding had to be guessed."""
+
+
+def quoted(value: object) -> str:
+    """Show a user's value in a message, cut short if it is long."""
+    if not isinstance(value, str):
+        text = repr(value)
+        return text if len(text) <= 80 else text[:77] + "..."
+    return repr(str(value) if len(value) <= 80 else value[:77] + "...")
+
+
+def listed(items: Iterable[object], most: int = 12) -> str:
+    """Join the first few items with commas, and count the rest."""
+    texts = [str(item) for item in items]
+    more = f" and {len(texts) - most:,} more" if len(texts) > most else ""
+    return ", ".join(texts[:most]) + more
+
+
+def nearest(name: str, known: Iterable[str], cutoff: float = 0.6) -> list[str]:
+    """Return up to two of the known names that look most like `name`, ignoring case."""
+    folded = {other.casefold()[:80]: other for other in islice(known, 50_000)}
+    return [folded[match] for match in difflib.get_close_matches(name.casefold()[:80], folded, 2, cutoff)]
+
+
+def suggestion(name: str, known: Iterable[str]) -> str:
+    """Return a clause that offers the nearest names, or nothing if none is near."""
+    close = nearest(name, known)
+    return f"; did you mean {' or '.join(map(quoted, close))}?" if close else ""

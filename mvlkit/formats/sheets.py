@@ -1,0 +1,157 @@
+"""Delimited text, worksheets and DataFrames, all brought to numbered rows of trimmed text."""
+
+import csv
+import io
+import re
+import unicodedata
+import warnings
+import zipfile
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import islice
+from numbers import Real
+from typing import Any
+
+import pandas as pd
+
+from .. import limits
+from ..errors import InputError, LimitError, MvlkitError
+
+HEADER_WITHIN = 50  # rows that are not empty
+_DELIMITERS = "\t;,|"
+_INVISIBLE = dict.fromkeys([0x200B, 0x200E, 0x200F, 0x2060, 0xFEFF, 0x1A])
+
+Row = tuple[int, list[str]]  # its number as the user sees it, and its cells without the empty ones at the end
+
+
+class Number(str):
+    """A cell that was stored as a number, so its point is certainly a decimal point."""
+
+
+@dataclass(slots=True)
+class Sheet:
+    """The rows of one table that are not empty. It is `required` if the user named it, and not just its folder."""
+
+    source: str
+    rows: list[Row]
+    required: bool
+    delimiter: str = ""
+
+
+def from_text(text: str, source: str, required: bool) -> Sheet:
+    """Split text at the delimiter that gives the most rows of one width."""
+    text = _normalised(text)
+    delimiters = _DELIMITERS
+    if hint := re.match(r'"?sep=(.)"?[ \t]*(?=[\r\n])', text, re.IGNORECASE):  # Excel's way to name it
+        delimiters, text = hint[1], text[hint.end() :]
+    if delimiters in ('"', "\r", "\0") or "\0" in text:
+        if required or source.lower().endswith(".csv"):
+            raise InputError(f"{source}: this is not delimited text")
+        return Sheet(source, [], required)
+
+    def fit(delimiter: str) -> tuple[bool, int]:
+        rows = [cells for _, cells in islice(_split(text[:200_000], delimiter, source), 500)]
+        keyed = any(
+            {"probability", "formula"} & {cell.lower() for cell in cells}
+            for cells in rows[:HEADER_WITHIN]
+            if len(cells) > 1
+        )
+        return keyed, max(Counter(len(cells) for cells in rows if len(cells) > 1).values(), default=0)
+
+    longest = csv.field_size_limit(limits.FILE_BYTES)
+    try:
+        delimiter = max(delimiters, key=fit)
+        return _sheet(source, _split(text, delimiter, source), required, delimiter)
+    finally:
+        csv.field_size_limit(longest)
+
+
+def from_workbook(data: bytes, source: str) -> list[Sheet]:
+    """Return a workbook's sheets, with the stored values of its formulas."""
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            unpacked = sum(entry.file_size for entry in archive.infolist())
+        limits.check(unpacked, limits.FILE_BYTES, f"bytes in {source} when unpacked")
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # openpyxl's, about styles and extensions
+            # Rows are streamed: `read_excel` would fill the rectangle out to the last stray cell.
+            with pd.ExcelFile(io.BytesIO(data), engine="openpyxl") as file:
+                sheets = []
+                for sheet in file.book.worksheets:
+                    sheet.reset_dimensions()
+                    rows = enumerate(sheet.iter_rows(values_only=True), 1)
+                    sheets.append(_sheet(f"{source}, sheet {sheet.title!r}", _typed(rows), False))
+                return sheets
+    except MvlkitError:
+        raise
+    except Exception as error:  # a damaged workbook fails in many ways, deep in zipfile and openpyxl
+        raise InputError(f"{source}: this is not a workbook that can be read ({error})") from None
+
+
+def from_frame(frame: pd.DataFrame, source: str) -> Sheet:
+    """Return a DataFrame as a sheet in which the header is row 1. A named index counts as columns."""
+    if all(name is not None and name not in frame.columns for name in frame.index.names):
+        frame = frame.reset_index()
+    header = [None if re.fullmatch(r"Unnamed: \d+", str(name)) else name for name in frame.columns]
+    rows = frame.itertuples(index=False, name=None)
+    return _sheet(source, _typed(enumerate([header, *rows], 1)), True)
+
+
+def _normalised(text: str) -> str:
+    return (
+        text
+        if text.isascii() and "\x1a" not in text
+        else unicodedata.normalize("NFC", text).translate(_INVISIBLE)
+    )
+
+
+def _split(text: str, delimiter: str, source: str) -> Iterator[Row]:
+    reader = csv.reader(
+        io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=delimiter != " "
+    )
+    number = 1
+    try:
+        for cells in reader:
+            yield number, _trimmed([cell.strip() for cell in cells])
+            number = reader.line_num + 1
+    except csv.Error as error:
+        raise InputError(f"{source}, row {number}: {error}") from None
+
+
+def _typed(rows: Iterable[tuple[int, Sequence[Any]]]) -> Iterator[Row]:
+    count = 0
+    for number, cells in rows:
+        count += len(cells) + 1
+        limits.check(count, limits.TABLE_CELLS, "cells in a table")
+        yield number, _trimmed(["" if cell is None else _text(cell) for cell in cells])
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, str):
+        return _normalised(value).strip()
+    if value is pd.NA or value is pd.NaT or (isinstance(value, Real) and value != value):
+        return ""
+    if isinstance(value, Real) and not isinstance(value, bool):
+        return Number(str(value).removesuffix(".0"))
+    return str(value)
+
+
+def _trimmed(cells: list[str]) -> list[str]:
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def _sheet(source: str, rows: Iterable[Row], required: bool, delimiter: str = "") -> Sheet:
+    kept, count = [], 0
+    try:
+        for row in rows:
+            count += len(row[1]) or 1
+            if count > limits.TABLE_CELLS:
+                limits.check(count, limits.TABLE_CELLS, "cells in a table")
+            if row[1]:
+                kept.append(row)
+    except LimitError as error:
+        raise error.at(source) from None
+    return Sheet(source, kept, required, delimiter)

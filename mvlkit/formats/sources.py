@@ -1,0 +1,130 @@
+"""Telling what each source is, and handing it to its reader."""
+
+import os
+import re
+import warnings
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
+
+import pandas as pd
+
+from ..errors import InputError, MvlkitWarning, listed, quoted, suggestion
+from ..model.model import Model
+from . import openpsa, sheets, tables, text, xml
+from .draft import Draft
+from .headers import KINDS
+from .sheets import Sheet
+
+One = str | os.PathLike[str] | pd.DataFrame
+Source = One | Iterable[One] | Mapping[str, pd.DataFrame]
+
+_TEXT = {".csv", ".tsv", ".tab", ".txt"}
+_WORKBOOKS = {".xlsx", ".xlsm"}
+_XML = {".xml", ".opsa", ".mef"}
+_OTHER_WORKBOOKS = {".xls", ".xlsb", ".ods", ".numbers"}
+_NOT_YET = {".bif": "BIF", ".dft": "Galileo", ".cytml": "CyTML"}
+_KNOWN = {*_TEXT, *_WORKBOOKS, *_XML, *_OTHER_WORKBOOKS, *_NOT_YET}
+
+
+def read_model(sources: Iterable[Source], encoding: str | None) -> Model:
+    """Read all the sources into one model."""
+    found: list[Sheet] = []
+    documents = []
+    undecoded: dict[Path, tuple[bytes, bool]] = {}
+    passed_over: list[str] = []
+    given = list(_flattened(sources))
+    for title, item, required in _opened(given):
+        if isinstance(item, pd.DataFrame):
+            found.append(sheets.from_frame(item, title))
+            continue
+        suffix = item.suffix.lower()
+        if suffix in _NOT_YET:
+            raise InputError(f"{item}: {_NOT_YET[suffix]} files are not supported")
+        data = text.read_bytes(item)
+        if suffix in _OTHER_WORKBOOKS or data.startswith(b"\xd0\xcf\x11\xe0"):
+            raise InputError(
+                f"{item}: this kind of workbook cannot be read; save it as .xlsx, with no password"
+            )
+        if suffix in _WORKBOOKS or data.startswith(b"PK\x03\x04"):
+            found += sheets.from_workbook(data, title)
+        elif suffix in _XML or re.search(rb"^\W*<\?xml|<opsa-mef", data[:400].replace(b"\0", b"")):
+            root = xml.parse(data, title, encoding)
+            if root.tag == openpsa.ROOT:
+                documents.append((title, root))
+            elif required:
+                raise InputError(
+                    f"{item}, line {root.sourceline}: the root is <{root.tag}>, not <{openpsa.ROOT}>"
+                )
+            else:
+                passed_over.append(title)
+        elif (decoded := text.unicode_text(data, title, encoding)) is not None:
+            found.append(sheets.from_text(decoded, title, required))
+        else:
+            undecoded[item] = data, required
+    if undecoded:
+        # One guess for all, so that a name is spelt the same in every file.
+        guess = text.guess_code_page(b"\n".join(data for data, _ in undecoded.values()))
+        _warn(
+            f"{listed(undecoded)}: not Unicode, so read as {guess}; if names look wrong, give the encoding option"
+        )
+        for path, (data, required) in undecoded.items():
+            found.append(sheets.from_text(data.decode(guess, "backslashreplace"), str(path), required))
+
+    draft = Draft()
+    events = openpsa.Events(documents)
+    passed_over += tables.read(found, draft, events.by_name)
+    events.define(draft)
+    if not draft.definitions:
+        raise InputError(f"{listed(title for title, _ in given) or 'read()'}: no model found; {KINDS}")
+    if passed_over:
+        _warn(f"passed over, as not part of a model: {listed(passed_over)}")
+    return draft.link()
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, MvlkitWarning, stacklevel=4)
+
+
+def _flattened(sources: Iterable[Source]) -> Iterator[tuple[str, Path | pd.DataFrame]]:
+    """Yield each path or DataFrame with the title that messages give it."""
+    frames = 0
+    for source in sources:
+        single = isinstance(source, str | bytes | pd.DataFrame) or not isinstance(source, Iterable)
+        titled = (
+            source.items()
+            if isinstance(source, Mapping)
+            else ((None, s) for s in ([source] if single else source))
+        )
+        for title, item in titled:
+            if isinstance(item, pd.DataFrame):
+                frames += 1
+                yield f"DataFrame {frames if title is None else quoted(title)}", item
+            elif isinstance(item, str | os.PathLike) and os.fspath(item) and "\0" not in str(item):
+                yield str(item), Path(os.path.expanduser(item))
+            else:
+                raise InputError(f"a model is read from paths and DataFrames, not from {quoted(item)}")
+
+
+def _opened(given: list[tuple[str, Path | pd.DataFrame]]) -> Iterator[tuple[str, Path | pd.DataFrame, bool]]:
+    """Put a folder's files in its place, and say of each source whether the user named it."""
+    seen = set()
+    for title, item in given:
+        if isinstance(item, pd.DataFrame):
+            yield title, item, True
+            continue
+        try:
+            if not item.exists():
+                near = os.listdir(item.parent) if item.parent.is_dir() else []
+                raise InputError(f"{title}: no such file or folder{suggestion(item.name, near)}")
+            paths = sorted(filter(_may_be_model, item.iterdir())) if item.is_dir() else [item]
+        except OSError as error:
+            raise InputError(f"{title}: cannot be read: {error.strerror}") from None
+        for path in paths:
+            if path.resolve() not in seen:
+                seen.add(path.resolve())
+                yield str(path), path, path is item
+
+
+def _may_be_model(path: Path) -> bool:
+    """Hidden files, and the lock files of Excel and LibreOffice, are never part of a model."""
+    return path.suffix.lower() in _KNOWN and not path.name.startswith((".", "~$")) and not path.is_dir()

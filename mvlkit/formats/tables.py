@@ -1,0 +1,193 @@
+"""Table models: components, events, gates and truth tables, as definitions in a draft."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+from ..errors import InputError, MvlkitError, listed, quoted
+from ..model import formula, truth, values
+from ..model.expression import Component, Event, Expression
+from ..model.names import Names
+from .draft import Draft
+from .headers import KINDS, Table, keyed_table, named_table, possible_outputs
+from .sheets import Sheet
+
+
+@dataclass(slots=True)
+class _States:
+    """The rows of a table of components that belong to one name, by state."""
+
+    name: str
+    table: Table
+    rows: dict[int, tuple[int, str, float | None, float | None]] = field(default_factory=dict)
+
+    @property
+    def place(self) -> str:
+        return self.table.place(next(iter(self.rows.values()))[0])
+
+    def columns(self) -> tuple[Any, Any, Any]:
+        """Return the labels, probabilities and performances in state order, each None if left empty."""
+        if max(self.rows) >= len(self.rows):
+            raise InputError(
+                f"{self.place}: the states of {quoted(self.name)} must be numbered from 0 with no gaps, "
+                f"not {listed(sorted(self.rows))}"
+            )
+        numbers, labels, *columns = zip(*[self.rows[state] for state in range(len(self.rows))], strict=True)
+        for what, column in zip(("probability", "performance"), columns, strict=True):
+            if 0 < column.count(None) < len(column):
+                place = self.table.place(numbers[column.index(None)])
+                raise InputError(f"{place}: this state of {quoted(self.name)} has no {what}, but others have")
+        probabilities, performance = (None if column[0] is None else list(column) for column in columns)
+        texts = [label or str(state) for state, label in enumerate(labels)] if any(labels) else None
+        return texts, probabilities, performance
+
+
+def read(sheets: list[Sheet], draft: Draft, other_names: Iterable[str]) -> list[str]:
+    """Add the sheets' definitions to the draft, and return the sheets that hold no table of a model."""
+    keyed = [(sheet, keyed_table(sheet)) for sheet in sheets]
+    tables = [table for _, table in keyed if table is not None]
+    # Rows with no probabilities describe the states of a gate or a truth table.
+    described: dict[str, _States] = {}
+    for table in tables:
+        if table.kind == "components":
+            _components(table, draft, described)
+        elif table.kind == "events":
+            _events(table, draft)
+    descriptions, used = Names(described), set()
+
+    def description(name: str) -> tuple[str, _States | None]:
+        """Return the spelling to use for a gate's name, and its rows in a table of components."""
+        if not described or not descriptions.matches(name):
+            return name, None
+        states = descriptions.find(name)
+        used.add(states.name)
+        return states.name, states
+
+    for table in tables:
+        if table.kind == "gates":
+            for number, (name, text) in table.cells("gate", "formula"):
+                try:
+                    name, states = description(values.checked_name(name))
+                    steps = formula.parse(text)
+                except MvlkitError as error:
+                    raise error.at(table.place(number)) from None
+                draft.define(
+                    name, table.place(number), formula.names_in(steps), partial(_gate, name, steps, states)
+                )
+
+    rest = [sheet for sheet, table in keyed if table is None]
+    known = Names(dict.fromkeys([*draft.definitions, *described, *other_names]))
+    outputs = [possible_outputs(sheet) for sheet in rest]
+    strays = []
+    for index, sheet in enumerate(rest):
+        others = Names(
+            dict.fromkeys(name for other, names in enumerate(outputs) if other != index for name in names)
+        )
+        found = named_table(sheet, known, others)
+        if found is None and sheet.required:
+            raise InputError(f"{sheet.source}: no header found; {KINDS}, which other tables must define")
+        if found is None:
+            strays += [sheet.source] * bool(sheet.rows)
+            continue
+        *inputs, output = found.columns
+        if output.casefold() == "probability" or (
+            "=" in output and descriptions.matches(output.partition("=")[0])
+        ):
+            raise InputError(f"{found.place()}: conditional probability tables are not supported")
+        name, states = description(output)
+        draft.define(name, found.place(), inputs, partial(_truth_table, name, found, states))
+
+    for name, states in described.items():
+        if name not in used:
+            raise InputError(
+                f"{states.place}: {quoted(name)} has no probabilities, and no gate or table defines it"
+            )
+    return strays
+
+
+def _components(table: Table, draft: Draft, described: dict[str, _States]) -> None:
+    numerals = table.numerals("probability", "performance")
+    found: dict[str, _States] = {}
+    states = None
+    for number, (name, state, label, chance, output) in table.cells(
+        "component", "state", "label", "probability", "performance"
+    ):
+        try:
+            if name or states is None:  # an empty name continues the row above, as merged cells do
+                states = found.get(name) or found.setdefault(
+                    name, _States(values.checked_name(str(name)), table)
+                )
+            key = _state_number(state)
+            if key in states.rows:
+                raise InputError(
+                    f"state {key} of {quoted(states.name)} is already in row {states.rows[key][0]}"
+                )
+            probability = values.probability(numerals.probability(chance), states.name) if chance else None
+            states.rows[key] = (
+                number,
+                label,
+                probability,
+                numerals.quantity(output, "performance") if output else None,
+            )
+        except MvlkitError as error:
+            raise error.at(table.place(number)) from None
+    for name, states in found.items():
+        labels, probabilities, performance = states.columns()
+        if probabilities is None:
+            if described.setdefault(name, states) is not states:
+                raise InputError(
+                    f"{states.place}: {quoted(name)} is already listed at {described[name].place}"
+                )
+            continue
+        try:
+            node = Component(name, probabilities, labels=labels, performance=performance)
+        except MvlkitError as error:
+            raise error.at(states.place) from None
+        draft.add(node, states.place)
+
+
+def _state_number(text: str) -> int:
+    digits, _, decimals = text.replace(",", ".").partition(".")
+    if not (digits.isascii() and digits.isdigit() and len(digits) < 10) or decimals.strip("0"):
+        raise InputError(
+            f"the state {quoted(text)} is not a number from 0 up; its name belongs under 'label'"
+        )
+    return int(digits)
+
+
+def _events(table: Table, draft: Draft) -> None:
+    numerals = table.numerals("probability")
+    for number, (name, chance) in table.cells("event", "probability"):
+        try:
+            event = Event(name, numerals.probability(chance))
+        except MvlkitError as error:
+            raise error.at(table.place(number)) from None
+        draft.add(event, table.place(number))
+
+
+def _gate(
+    name: str, steps: list[formula.Step], states: _States | None, inputs: list[Expression]
+) -> Expression:
+    labels, _, performance = states.columns() if states else (None, None, None)
+    gate = formula.run(steps, inputs).named(name, labels, performance)
+    if states and len(states.rows) != gate._radix:
+        raise InputError(
+            f"{quoted(name)} has {gate._radix} states, but {states.place} lists {len(states.rows)}"
+        )
+    return gate
+
+
+def _truth_table(name: str, table: Table, states: _States | None, inputs: list[Expression]) -> Expression:
+    labels, _, performance = states.columns() if states else (None, None, None)
+    rows = list(table.cells(*table.columns))
+    try:
+        gate = truth.from_rows(
+            tuple(inputs), [cells for _, cells in rows], [number for number, _ in rows], name, labels,
+            len(states.rows) if states else None,
+        )  # fmt: skip
+    except MvlkitError as error:
+        separator = ", " if str(error).startswith("row") else ": "
+        raise type(error)(f"{table.sheet.source}{separator}{error}") from None
+    gate._describe(name, None, performance)
+    return gate

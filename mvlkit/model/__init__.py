@@ -1,0 +1,1 @@
+"""Components, gates, truth tables and formulas. Internal: no Numba and no files here."""

@@ -1,0 +1,376 @@
+"""The nodes of a model: components and events at the leaves, gates above them.
+
+Nodes are immutable and are told apart by identity, so one that feeds two gates is one variable.
+"""
+
+from __future__ import annotations
+
+import math
+import operator
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, NoReturn
+
+import numpy as np
+
+from .. import limits
+from ..errors import InputError, listed, quoted, suggestion
+from . import values
+from .values import Exact
+
+State = int | float | str
+
+COMPARISONS: dict[str, Callable[[Any, Any], bool]] = {
+    "==": operator.eq,
+    "!=": operator.ne,
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+}
+_WHOLE = re.compile(r"\+?([0-9]{1,9})(?:[.,]0*)?")
+_TRUTH = {"false": 0, "true": 1}
+
+
+class Expression:
+    """A component, an event or a gate: something that is in one of several states.
+
+    Two-state expressions combine with `&`, `|`, `^` and `~`. Any expression compares with a state,
+    given by number or by label.
+
+    >>> pump = Component("Pump", [0.1, 0.2, 0.7], labels=["Off", "Slow", "Fast"])
+    >>> (pump >= "Slow") & ~Event("Flood", 0.01)
+    <Gate and(..., ...), 2 states>
+    """
+
+    name: str | None
+    _inputs: tuple[Expression, ...] = ()
+    _labels: tuple[str, ...] | None = None
+    _performance: tuple[Exact, ...] | None = None
+    _radix: int
+
+    @property
+    def states(self) -> tuple[State, ...]:
+        """The labels of the states in order, or their numbers where there are no labels."""
+        return self._labels or tuple(range(self._radix))
+
+    @property
+    def performance(self) -> tuple[float, ...] | None:
+        """What each state adds to a total, or None where it adds its number."""
+        return None if self._performance is None else tuple(map(values.plain, self._performance))
+
+    def named(
+        self, name: str, labels: Iterable[str] | None = None, performance: Iterable[float] | None = None
+    ) -> Gate:
+        """Return a gate that is always in the same state as this, with a name to ask for it by."""
+        if isinstance(self, Gate) and self.name is None:
+            gate = type(self)(self._kind, self._inputs, self.__dict__.get("_radix"), self._detail)
+        elif isinstance(self, Total):
+            gate = Total("total", (self,), None)
+        else:
+            gate = Gate("same", (self,), self._radix)
+        gate.__dict__.update(_labels=self._labels, _performance=self._performance)
+        gate._describe(name, labels, performance)
+        return gate
+
+    def _describe(self, name: str, labels: object, performance: object) -> None:
+        fields = self.__dict__
+        fields["name"] = values.checked_name(name)
+        if labels is not None:
+            texts = tuple(str(label) for label in self._per_state(labels, "labels"))
+            if len(set(texts)) < len(texts) or not all(text.strip() for text in texts):
+                raise InputError(f"the labels of {self._title} must differ and not be empty: {listed(texts)}")
+            fields["_labels"] = texts
+        if performance is not None:
+            if isinstance(self, Total):
+                raise InputError(f"{self._title} is a total, so its performance is the sum of its inputs")
+            what = f"a performance of {self._title}"
+            row = self._per_state(performance, "performances")
+            fields["_performance"] = tuple(values.exact(value, what) for value in row)
+
+    def _per_state(self, given: object, what: str) -> list[Any]:
+        row = values.items(given, f"the {what} of {self._title}")
+        if len(row) != self._radix:
+            raise InputError(f"{self._title} has {self._radix} states but {len(row)} {what}")
+        return row
+
+    @property
+    def _title(self) -> str:
+        return quoted(self.name)
+
+    def _state(self, state: object) -> int:
+        """Return the number of a state that is given by number or by label."""
+        found = self._by_text(state.strip()) if isinstance(state, str) else self._by_number(state)
+        if found is None:
+            hint = suggestion(state, self._labels) if isinstance(state, str) and self._labels else ""
+            raise InputError(
+                f"{self._title} has no state {quoted(state)} (it has {listed(self.states)}){hint}"
+            )
+        return found
+
+    def _by_number(self, state: Any) -> int | None:
+        if isinstance(state, int | float | np.number | np.bool_) and 0 <= state < self._radix:
+            return int(state) if state == int(state) else None
+        return None
+
+    def _by_text(self, text: str) -> int | None:
+        labels = self._labels or ()
+        matches = [i for i, label in enumerate(labels) if label.strip() == text] or [
+            i for i, label in enumerate(labels) if label.strip().casefold() == text.casefold()
+        ]
+        if matches:
+            return matches[0] if len(matches) == 1 else None
+        # With labels such as 1, 2, 3, a numeral must not be a label in one cell and a number in the next.
+        if any(self._by_numeral(label) not in (None, i) for i, label in enumerate(labels)):
+            return None
+        return self._by_numeral(text)
+
+    def _by_numeral(self, text: str) -> int | None:
+        if match := _WHOLE.fullmatch(text):
+            return self._by_number(int(match[1]))
+        return _TRUTH.get(text.casefold()) if self._radix == 2 and not self._labels else None
+
+    def _compare(self, symbol: str, state: object) -> Gate:
+        if isinstance(state, Expression):
+            raise InputError(f"{self._title} can be compared with a state, but not with {state._title}")
+        return Gate("compare", (self,), 2, (symbol, self._state(state)))
+
+    def __and__(self, other: Expression) -> Gate:
+        return logic("and", (self, other))
+
+    def __or__(self, other: Expression) -> Gate:
+        return logic("or", (self, other))
+
+    def __xor__(self, other: Expression) -> Gate:
+        return logic("xor", (self, other))
+
+    __rand__, __ror__, __rxor__ = __and__, __or__, __xor__
+
+    def __invert__(self) -> Gate:
+        return logic("not", (self,))
+
+    def __eq__(self, state: object) -> Gate:  # type: ignore[override]
+        return (
+            NotImplemented if state is None or isinstance(state, Expression) else self._compare("==", state)
+        )
+
+    def __ne__(self, state: object) -> Gate:  # type: ignore[override]
+        return (
+            NotImplemented if state is None or isinstance(state, Expression) else self._compare("!=", state)
+        )
+
+    def __lt__(self, state: State) -> Gate:
+        return self._compare("<", state)
+
+    def __le__(self, state: State) -> Gate:
+        return self._compare("<=", state)
+
+    def __gt__(self, state: State) -> Gate:
+        return self._compare(">", state)
+
+    def __ge__(self, state: State) -> Gate:
+        return self._compare(">=", state)
+
+    __hash__ = object.__hash__
+
+    def __bool__(self) -> NoReturn:
+        raise InputError(
+            "a component or gate is not true or false by itself: write &, |, ~, mv.minimum and mv.maximum "
+            "for and, or, not, min and max, with each comparison in brackets"
+        )
+
+    def __setattr__(self, name: str, value: object) -> NoReturn:
+        raise AttributeError("components and gates cannot be changed; see System.with_probabilities")
+
+
+class Component(Expression):
+    """A part of a system, with one probability for each of its states. State 0 is the worst.
+
+    `performance` is what each state adds to a `total`. Raises InputError unless the probabilities
+    sum to 1 within 1e-6.
+
+    >>> Component("Coal", [0.002, 0.018, 0.98], performance=[0, 600, 1000])
+    <Component 'Coal', 3 states>
+    """
+
+    name: str
+    probabilities: tuple[float, ...]
+    _failure = 0
+
+    def __init__(
+        self,
+        name: str,
+        probabilities: Iterable[float],
+        *,
+        labels: Iterable[str] | None = None,
+        performance: Iterable[float] | None = None,
+    ) -> None:
+        row = values.distribution(probabilities, name)
+        if len(row) < 2:
+            raise InputError(f"{quoted(name)} needs at least two states")
+        limits.check(len(row), limits.STATES, "states")
+        self.__dict__.update(probabilities=row, _radix=len(row))
+        self._describe(name, labels, performance)
+
+    def __repr__(self) -> str:
+        return f"<Component {self._title}, {self._radix} states>"
+
+
+class Event(Component):
+    """A basic event of a fault tree. State 1 is the failure, and has the given probability.
+
+    >>> Event("Valve stuck", 0.25).probabilities
+    (0.75, 0.25)
+    """
+
+    _failure = 1
+
+    def __init__(self, name: str, probability: float) -> None:
+        failed = values.probability(probability, name)
+        self.__dict__.update(name=values.checked_name(name), probabilities=(1.0 - failed, failed), _radix=2)
+
+    def __repr__(self) -> str:
+        return f"<Event {self._title}, probability {self.probabilities[1]:g}>"
+
+
+class Gate(Expression):
+    """A function of other expressions. Gates come from the operators and from functions like `minimum`."""
+
+    name = None
+    _kind: str
+    _detail: Any  # the bounds, the state or the table, as the kind needs
+
+    def __init__(
+        self, kind: str, inputs: tuple[Expression, ...], radix: int | None, detail: Any = None
+    ) -> None:
+        self.__dict__.update(_kind=kind, _inputs=inputs, _detail=detail)
+        if radix is not None:
+            self.__dict__["_radix"] = radix
+
+    @property
+    def _title(self) -> str:
+        if self.name is not None:
+            return quoted(self.name)
+        return f"{self._kind}({listed((node.name or '...' for node in self._inputs), 4)})"
+
+    def __repr__(self) -> str:
+        return f"<Gate {self._title}, {self._radix} states>"
+
+
+class Total(Gate):
+    """A sum. Its states are the sums that can occur, and are known by their values.
+
+    They are listed only on demand: a threshold or a comparison never needs them.
+    """
+
+    @cached_property
+    def _sums(self) -> tuple[Exact, ...]:
+        rows = [row for _, row in terms(self)]
+        scale = math.lcm(*(value.denominator for row in rows for value in row))
+        sums = {0}
+        for row in rows:
+            steps, before, sums = {int(value * scale) for value in row}, sums, set()
+            for step in steps:
+                sums.update([partial + step for partial in before])
+                limits.check(len(sums), limits.STATES, f"states in {self._title}; put a threshold on it")
+        return tuple(Fraction(value, scale) for value in sorted(sums))
+
+    @cached_property
+    def _radix(self) -> int:  # type: ignore[override]
+        if len(self._sums) < 2:
+            raise InputError(
+                f"{self._title} is always {values.plain(self._sums[0])}, so it has only one state"
+            )
+        return len(self._sums)
+
+    @property
+    def states(self) -> tuple[State, ...]:
+        """The labels of the states in order, or the sums where there are no labels."""
+        return self._labels or tuple(map(values.plain, self._sums))
+
+    def _by_number(self, state: Any) -> int | None:
+        value = values.exact(state, f"a state of {self._title}")
+        return self._sums.index(value) if value in self._sums else None
+
+    def _by_numeral(self, text: str) -> int | None:
+        try:
+            return self._by_number(float(text))
+        except ValueError:
+            return None
+
+    def _compare(self, symbol: str, state: object) -> Gate:
+        if isinstance(state, str):
+            try:
+                state = float(state)
+            except ValueError:
+                state = self._sums[self._state(state)]
+        return Gate("compare", (self,), 2, (symbol, values.exact(state, f"the bound on {self._title}")))
+
+    def __repr__(self) -> str:
+        return f"<Gate {self._title}>"
+
+
+def expressions(given: Iterable[object], user: str) -> tuple[Expression, ...]:
+    """Return the inputs of `user`, which may be given one by one or as one list."""
+    inputs: tuple[Any, ...] = tuple(given)
+    if len(inputs) == 1 and not isinstance(inputs[0], Expression | str) and isinstance(inputs[0], Iterable):
+        inputs = tuple(inputs[0])
+    for node in inputs:
+        if not isinstance(node, Expression):
+            raise InputError(
+                f"{user} takes components and gates, not {quoted(node)}; a comparison needs brackets "
+                "around it, and a state on one side"
+            )
+    if not inputs:
+        raise InputError(f"{user} needs at least one input")
+    return inputs
+
+
+def logic(kind: str, given: Iterable[object], detail: Any = None) -> Gate:
+    """Return a two-state gate over two-state inputs."""
+    inputs = expressions(given, repr(kind))
+    for node in inputs:
+        if node._radix != 2:
+            raise InputError(
+                f"{kind!r} needs two-state inputs, but {node._title} has {node._radix} states; "
+                "compare it with a state, or use min and max"
+            )
+    return Gate(kind, inputs, 2, detail)
+
+
+def bottom_up(
+    tops: Iterable[Expression],
+    inputs: Callable[[Expression], Sequence[Expression]] = lambda node: node._inputs,
+) -> list[Expression]:
+    """Return everything below the tops once, each node after its inputs, leaves from left to right."""
+    order: list[Expression] = []
+    seen: set[Expression] = set()
+    stack: list[tuple[Any, Iterator[Expression]]] = [(None, iter(tops))]
+    while stack:
+        for node in stack[-1][1]:
+            if node not in seen:
+                seen.add(node)
+                if below := inputs(node):
+                    stack.append((node, iter(below)))
+                    break
+                order.append(node)
+        else:
+            order.append(stack.pop()[0])
+    return order[:-1]
+
+
+def terms(total: Expression) -> list[tuple[Expression, tuple[Exact, ...]]]:
+    """Return what `total` adds up, with nested totals opened: each term and what its states add."""
+    nodes = bottom_up([total], lambda node: node._inputs if isinstance(node, Total) else ())
+    times = dict.fromkeys(nodes, 0) | {total: 1}
+    for node in reversed(nodes):
+        if isinstance(node, Total):
+            for below in node._inputs:
+                times[below] += times[node]
+    return [
+        (node, tuple(times[node] * value for value in node._performance or range(node._radix)))
+        for node in nodes
+        if not isinstance(node, Total)
+    ]

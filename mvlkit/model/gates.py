@@ -1,0 +1,107 @@
+"""The gates that have no operator. Each takes its inputs one by one or as one list."""
+
+from collections.abc import Iterable
+from itertools import pairwise
+
+from .. import limits
+from ..errors import InputError, listed
+from . import values
+from .expression import Expression, Gate, State, Total, expressions, logic
+
+Inputs = Expression | Iterable[Expression]
+Labels = Iterable[str] | None
+
+
+def finished(gate: Gate, name: str | None, labels: Labels = None) -> Gate:
+    """Give a new gate its name and labels."""
+    if name is not None:
+        gate._describe(name, labels, None)
+    elif labels is not None:
+        raise InputError("a gate with labels needs a name")
+    return gate
+
+
+def _widest(kind: str, given: Iterable[object], detail: object = None) -> Gate:
+    inputs = expressions(given, kind)
+    return Gate(kind, inputs, max([node._radix for node in inputs]), detail)
+
+
+def minimum(*inputs: Inputs, name: str | None = None, labels: Labels = None) -> Gate:
+    """Return the mixed-radix MIN: the lowest state of the inputs. On two states it is AND.
+
+    The gate has as many states as its widest input. Each input's top state counts as the gate's
+    top state, and its other states keep their numbers (Manikas, Thornton and Feinstein, Table 1).
+    """
+    return finished(_widest("min", inputs), name, labels)
+
+
+def maximum(*inputs: Inputs, name: str | None = None, labels: Labels = None) -> Gate:
+    """Return the mixed-radix MAX: the highest state of the inputs, counted as in `minimum`."""
+    return finished(_widest("max", inputs), name, labels)
+
+
+def J(x: Expression, state: State, *, name: str | None = None, labels: Labels = None) -> Gate:
+    """Return the J gate: the top state of `x` when `x` is in `state`, and otherwise 0."""
+    inputs = expressions([[x]], "J")
+    return finished(Gate("J", inputs, x._radix, x._state(state)), name, labels)
+
+
+def atleast(k: int, *inputs: Inputs, name: str | None = None, labels: Labels = None) -> Gate:
+    """Return the k-out-of-n gate: the highest state that `k` or more inputs reach.
+
+    On two states it is 1 when at least `k` inputs are 1. States are counted as in `minimum`.
+    """
+    gate = _widest("atleast", inputs, values.whole(k, "the k of atleast"))
+    if gate._detail > len(gate._inputs):
+        raise InputError(f"atleast asks for {gate._detail} of only {len(gate._inputs)} inputs")
+    return finished(gate, name, labels)
+
+
+def between(low: int, high: int, *inputs: Inputs, name: str | None = None, labels: Labels = None) -> Gate:
+    """Return the k-to-l-out-of-n gate: 1 when from `low` to `high` of the two-state inputs are 1."""
+    low, high = (values.whole(bound, "each bound of between") for bound in (low, high))
+    gate = logic("between", inputs, (low, high))
+    if low > min(high, len(gate._inputs)):
+        raise InputError(
+            f"between asks for {low} to {high} of {len(gate._inputs)} inputs, which cannot happen"
+        )
+    return finished(gate, name, labels)
+
+
+def total(*inputs: Inputs, name: str | None = None) -> Gate:
+    """Return the sum of the inputs' performances, or of their state numbers where they have none.
+
+    Sums are exact. The states of a total are the sums that can occur, so `total(...) >= 1600`
+    compares the sum itself.
+    """
+    return finished(Total("total", expressions(inputs, "total"), None), name)
+
+
+def threshold(x: Expression, *bounds: float, name: str | None = None, labels: Labels = None) -> Gate:
+    """Return the number of the rising `bounds` that `x` reaches, where `x` counts as in `total`.
+
+    >>> from mvlkit import Component
+    >>> coal = Component("Coal", [0.1, 0.9], performance=[0, 1000])
+    >>> wind = Component("Wind", [0.4, 0.6], performance=[0, 200])
+    >>> threshold(total(coal, wind), 1000, 1200, name="Supply")
+    <Gate 'Supply', 3 states>
+    """
+    steps = tuple(values.exact(bound, "each bound of threshold") for bound in bounds)
+    if not steps or any(low >= high for low, high in pairwise(steps)):
+        raise InputError(f"threshold needs one or more bounds in rising order, not ({listed(bounds)})")
+    limits.check(len(steps) + 1, limits.STATES, "states")
+    return finished(Gate("threshold", expressions([[x]], "threshold"), len(steps) + 1, steps), name, labels)
+
+
+def constant(state: int, states: int = 2, *, name: str | None = None, labels: Labels = None) -> Gate:
+    """Return a gate with `states` states that is always in `state`, such as a house event."""
+    state, states = (
+        values.whole(state, "the state of a constant"),
+        values.whole(states, "the number of states"),
+    )
+    limits.check(states, limits.STATES, "states")
+    if states < 2 or state >= states:
+        raise InputError(
+            f"a constant needs two or more states, and one of them: not state {state} of {states}"
+        )
+    return finished(Gate("constant", (), states, state), name, labels)

@@ -1,0 +1,89 @@
+"""Checks on the plain values that users pass: names, numbers and distributions."""
+
+import math
+from collections.abc import Iterable, Mapping, Set
+from decimal import Decimal
+from fractions import Fraction
+from numbers import Real
+from typing import Any
+
+from ..errors import InputError, quoted
+
+SUM_TOLERANCE = 1e-6
+
+Exact = int | Fraction
+
+
+def checked_name(name: object) -> str:
+    """Return `name` if it can name a component or a gate."""
+    if not isinstance(name, str) or not name.strip():
+        raise InputError(f"a name must be text that is not empty, not {quoted(name)}")
+    return str(name)
+
+
+def items(values: object, what: str) -> list[Any]:
+    """Return an ordered collection as a list."""
+    if type(values) is list:
+        return values
+    if isinstance(values, Iterable) and not isinstance(values, str | bytes | Mapping | Set):
+        try:
+            return list(values)
+        except TypeError:  # a NumPy scalar array claims to be iterable
+            pass
+    raise InputError(f"{what} must be a list, not {quoted(values)}")
+
+
+def number(value: Any, what: str) -> float:
+    """Return a finite number as a float."""
+    try:
+        if (type(value) is float or isinstance(value, Real | Decimal)) and math.isfinite(value):
+            return float(value)
+    except OverflowError:
+        pass
+    raise InputError(f"{what} must be a finite number, not {quoted(value)}")
+
+
+def whole(value: Any, what: str) -> int:
+    """Return a whole number that is not negative."""
+    result = number(value, what)
+    if result < 0 or not result.is_integer():
+        raise InputError(f"{what} must be a whole number, 0 or more, not {quoted(value)}")
+    return int(result)
+
+
+def exact(value: Any, what: str) -> Exact:
+    """Return the number that the user meant, so that 0.1 + 0.7 reaches 0.8 and three thirds reach 1.
+
+    >>> exact(0.1, "x"), exact(1 / 3, "x"), exact(600.0, "x")
+    (Fraction(1, 10), Fraction(1, 3), 600)
+    """
+    rounded = number(value, what)
+    if type(value) is int or isinstance(value, Fraction):
+        return value
+    if rounded.is_integer():
+        return int(Decimal(repr(rounded)))
+    simple = Fraction(rounded).limit_denominator(10_000)
+    return simple if float(simple) == rounded else Fraction(repr(rounded))
+
+
+def plain(value: Exact) -> int | float:
+    """Return an exact number as the int or float that a user would type."""
+    return int(value) if value.denominator == 1 else float(value)
+
+
+def probability(value: Any, name: str) -> float:
+    """Return a number from 0 to 1."""
+    if type(value) is not float or not 0.0 <= value <= 1.0:
+        value = number(value, f"a probability of {quoted(name)}")
+        if not 0.0 <= value <= 1.0:
+            raise InputError(f"a probability of {quoted(name)} is {value:.12g}, outside 0 to 1")
+    return float(value) + 0.0  # no negative zero
+
+
+def distribution(values: object, name: str) -> tuple[float, ...]:
+    """Return probabilities that sum to 1 within the tolerance, normalised."""
+    row = [probability(value, name) for value in items(values, f"the probabilities of {quoted(name)}")]
+    total = math.fsum(row)
+    if abs(total - 1.0) > SUM_TOLERANCE * (1 + 1e-9):
+        raise InputError(f"the probabilities of {quoted(name)} sum to {total:.10g}, not 1")
+    return tuple(row) if total == 1.0 else tuple(value / total for value in row)

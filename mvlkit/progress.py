@@ -1,0 +1,38 @@
+"""A progress bar that appears only once the work has turned out to be long."""
+
+import sys
+import time
+from typing import Any, Self
+
+DELAY = 2.0  # seconds
+
+
+class Progress:
+    """Report the share of a job that is done, on standard error or in the notebook."""
+
+    def __init__(self, title: str, enabled: bool = True) -> None:
+        self._title = title
+        self._due = time.monotonic() + DELAY if enabled else float("inf")
+        self._bar: Any = None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._bar is not None:
+            self._bar.close()
+
+    def report(self, share: float, remark: str = "") -> None:
+        """Show that `share`, from 0 to 1, is done."""
+        now = time.monotonic()
+        if now < self._due:
+            return
+        if self._bar is None:
+            from tqdm.auto import tqdm
+
+            layout = "{desc}: {percentage:3.0f}%|{bar}| {elapsed}{postfix}"
+            self._bar = tqdm(total=1.0, desc=self._title, bar_format=layout, leave=False)
+        self._bar.n = min(share, 1.0)
+        self._bar.set_postfix_str(remark)
+        watched = "ipykernel" in sys.modules or sys.stderr.isatty()
+        self._due = now + (0.2 if watched else 5.0)
