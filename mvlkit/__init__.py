@@ -15,6 +15,7 @@ from .model.truth import truth_function, truth_table, truth_vector
 
 if _TYPE_CHECKING:
     from . import lab as lab
+    from .lab import explore
     from .labelled import Diagram
     from .reading import example, examples, read
     from .system import System
@@ -38,6 +39,7 @@ __all__ = [
     "constant",
     "example",
     "examples",
+    "explore",
     "formula",
     "maximum",
     "minimum",
@@ -55,6 +57,7 @@ _LAZY = {
     "System": "system",
     "example": "reading",
     "examples": "reading",
+    "explore": "lab",
     "read": "reading",
 }
 

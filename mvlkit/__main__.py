@@ -1,8 +1,6 @@
 """`python -m mvlkit` runs the command."""
 
-import sys
-
-from .cli import main
+from .cli import entry
 
 if __name__ == "__main__":
-    sys.exit(main())
+    entry()

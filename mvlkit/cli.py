@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import gc
 import io
 import json
 import math
@@ -10,13 +11,22 @@ import os
 import sys
 import warnings
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NoReturn
 
 from . import __version__
 from .errors import InputError, MvlkitError, MvlkitWarning, listed, quoted
 
 if TYPE_CHECKING:
     from .system import System
+
+
+def entry() -> NoReturn:
+    """Run the command as a process of its own."""
+    # Importing Numba and pandas, and leaving, would otherwise spend a third of a second in the collector.
+    gc.set_threshold(1_000_000)
+    status = main()
+    gc.freeze()
+    sys.exit(status)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -27,9 +37,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("always", MvlkitWarning)
-            warnings.showwarning = lambda message, *_, **__: print(
-                f"mvlkit: note: {message}", file=sys.stderr
-            )
+            warnings.showwarning = lambda message, *_, **__: print(f"mvlkit: note: {message}", file=sys.stderr)
             print(options.run(options), flush=True)
     except MvlkitError as error:
         print(f"mvlkit: error: {error}", file=sys.stderr)
@@ -44,9 +52,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
-        prog="mvlkit",
-        description="Exact analysis of multi-state systems and fault trees.",
-        allow_abbrev=False,
+        prog="mvlkit", description="Exact analysis of multi-state systems and fault trees.", allow_abbrev=False
     )
     parser.add_argument("--version", action="version", version=f"mvlkit {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
@@ -54,12 +60,7 @@ def _parser() -> argparse.ArgumentParser:
     analyze.set_defaults(run=_analyze)
     add = analyze.add_argument
     add("paths", nargs="+", metavar="PATH", help="the model: folders of tables, workbooks or Open-PSA files")
-    add(
-        "--top",
-        action="append",
-        metavar="NAME_OR_FORMULA",
-        help="what to analyse (default: each unused gate)",
-    )
+    add("--top", action="append", metavar="NAME_OR_FORMULA", help="what to analyse (default: each unused gate)")
     add("--given", action="append", default=[], metavar="NAME=STATE", help="a known state; may be repeated")
     add("--importance", action="store_true", help="also rank the components of a binary system")
     add("--json", action="store_true", help="print JSON in place of tables")
@@ -106,9 +107,7 @@ def _finite(value: Any) -> Any:
 
 
 def _readable(system: System, result: dict[str, Any], given: list[str]) -> str:
-    states = [
-        f"{i} {state}" if isinstance(state, str) else str(state) for i, state in enumerate(system.states)
-    ]
+    states = [f"{i} {state}" if isinstance(state, str) else str(state) for i, state in enumerate(system.states)]
     if len(states) == 2 or not system.failure_state:
         states[system.failure_state] += " (failure)" if len(states) == 2 else " (worst)"
     rows = [[state, f"{value:.10g}"] for state, value in zip(states, result["probabilities"], strict=True)]

@@ -45,12 +45,7 @@ class Diagram:
     """
 
     def __init__(
-        self,
-        name: str,
-        states: tuple[State, ...],
-        variables: list[Variable],
-        forest: Forest,
-        options: Options,
+        self, name: str, states: tuple[State, ...], variables: list[Variable], forest: Forest, options: Options
     ) -> None:
         self._name, self._states, self._variables, self._forest = name, states, variables, forest
         self._options = replace(options, order=None)
@@ -142,9 +137,7 @@ class Diagram:
         return hash(self._signature())
 
     def __repr__(self) -> str:
-        return (
-            f"<Diagram of {quoted(self._name)}: {self.size:,} nodes over {len(self._variables):,} components>"
-        )
+        return f"<Diagram of {quoted(self._name)}: {self.size:,} nodes over {len(self._variables):,} components>"
 
     def _repr_svg_(self) -> str | None:
         return self.draw()._repr_svg_() if self.size <= limits.DRAWN_NODES // 5 else None
@@ -155,9 +148,7 @@ class Diagram:
 
     def _signature(self) -> tuple[int, frozenset[tuple[str, int]]]:
         levels = zip(self._variables, self._needed(), strict=True)
-        return len(self._states), frozenset(
-            (node.name, node._radix) for (node, _), needed in levels if needed
-        )
+        return len(self._states), frozenset((node.name, node._radix) for (node, _), needed in levels if needed)
 
     def _numbers(self, states: Any) -> list[int]:
         """Return the state number at each level, or -1 where none is given."""
@@ -183,18 +174,15 @@ class Diagram:
         merged: dict[str, Variable] = {}
         for diagram in (self, *others):
             for (node, row), needed in zip(diagram._variables, diagram._needed(), strict=True):
-                if (needed or not needed_only) and merged.setdefault(node.name, (node, row))[
-                    0
-                ]._radix != node._radix:
+                if (needed or not needed_only) and merged.setdefault(node.name, (node, row))[0]._radix != node._radix:
                     raise InputError(f"{node._title} has different numbers of states in these diagrams")
         levels = {name: level for level, name in enumerate(merged)}
         program = Program([node._radix for node, _ in merged.values()])
         results = [
-            program.compose(each._forest, [levels.get(name, ~0) for name in each.order])
-            for each in (self, *others)
+            program.compose(each._forest, [levels.get(name, ~0) for name in each.order]) for each in (self, *others)
         ]
         return list(merged.values()), program, results
 
     def _build(self, program: Program, results: list[int]) -> Forest:
-        with building(quoted(self._name), self._options) as report:
-            return build(program, results, self._options.memory, report)
+        with building(quoted(self._name), self._options) as progress:
+            return build(program, results, self._options.memory, progress.report)

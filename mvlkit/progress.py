@@ -12,7 +12,7 @@ class Progress:
 
     def __init__(self, title: str, enabled: bool = True) -> None:
         self._title = title
-        self._due = time.monotonic() + DELAY if enabled else float("inf")
+        self._due = None if enabled else float("inf")
         self._bar: Any = None
 
     def __enter__(self) -> Self:
@@ -25,6 +25,8 @@ class Progress:
     def report(self, share: float, remark: str = "") -> None:
         """Show that `share`, from 0 to 1, is done."""
         now = time.monotonic()
+        if self._due is None:  # counting from here leaves out the time that Numba took to compile
+            self._due = now + DELAY
         if now < self._due:
             return
         if self._bar is None:

@@ -42,9 +42,7 @@ class System:
             raise InputError("several tops each need a name of their own, as in (a & b).named('Both')")
         if name is None and nodes[0].name is None:
             taken = {node.name for node in bottom_up(nodes)}
-            name = next(
-                text for text in ("Top" + "'" * n for n in range(len(taken) + 1)) if text not in taken
-            )
+            name = next(text for text in ("Top" + "'" * n for n in range(len(taken) + 1)) if text not in taken)
         if name is not None and name != nodes[0].name:
             nodes = [nodes[0].named(name)]
         self._open(Model(nodes, nodes))
@@ -81,19 +79,13 @@ class System:
     @property
     def gates(self) -> tuple[str, ...]:
         """The names of the model's gates, each after those that it uses."""
-        return tuple(
-            name for name, node in self._model.names.exact.items() if not isinstance(node, Component)
-        )
+        return tuple(name for name, node in self._model.names.exact.items() if not isinstance(node, Component))
 
     @property
     def components(self) -> pd.DataFrame:
         """The model's components with this system's probabilities, one row for each state."""
         rows = [
-            (
-                node.name,
-                state,
-                *(column[state] if column else None for column in (node._labels, node.performance)),
-            )
+            (node.name, state, *(column[state] if column else None for column in (node._labels, node.performance)))
             for node in self._model.components
             for state in range(node._radix)
         ]

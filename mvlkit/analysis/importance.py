@@ -48,9 +48,7 @@ def importance(
     failure = vector[compiled.top][failure_state]
     first = np.array([model.offsets[node] for node in components], np.int64)
     down = np.array([node._failure for node in components], np.int64)
-    if_failed, if_working = (
-        np.where(reached[first], given[first + s, CHANCE], failure) for s in (down, 1 - down)
-    )
+    if_failed, if_working = (np.where(reached[first], given[first + s, CHANCE], failure) for s in (down, 1 - down))
     birnbaum = np.where(down, given[first + 1, OVER_LOWEST], given[first, OVER_HIGHEST])
     q = vector[first + down]
     with np.errstate(all="ignore"):

@@ -54,7 +54,5 @@ def by_paths(whole: Compiled, probabilities: Floats, show_progress: bool) -> Flo
     paths = sum(part.forest.count(paths=True))
     limits.check(paths, limits.PATHS, "paths to walk; the default method does not walk paths")
     with Progress("Walking paths", show_progress) as progress:
-        totals = walk_paths(
-            part.forest, part.slots, probabilities, lambda done: progress.report(done / paths)
-        )
+        totals = walk_paths(part.forest, part.slots, probabilities, lambda done: progress.report(done / paths))
     return totals[: whole.top.stop - whole.top.start]

@@ -1,15 +1,15 @@
 """The compiled form of a top, which every exact analysis reads."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from traceback import clear_frames
 
 import numpy as np
 
-from ..diagram.builder import Builder, OutOfMemory, build
+from ..diagram.builder import OutOfMemory, Report, build
 from ..diagram.forest import Forest
-from ..diagram.jit import Longs
+from ..diagram.jit import Ints, Longs
 from ..errors import MemoryBudgetError
 from ..model.expression import Component, Expression
 from ..model.model import Model
@@ -23,6 +23,7 @@ from .race import race
 from .rewrite import rewrite
 
 SMALL = 8  # variables of a module for which any order will do
+LARGE = 20_000  # gates and components
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,7 +45,7 @@ class Part:
     modules: Longs
 
     @property
-    def arrays(self) -> tuple[np.ndarray, ...]:
+    def arrays(self) -> tuple[Ints, Longs, Longs, Ints, Longs, Longs]:
         """The leading arguments of `flow.forward` and `flow.backward`."""
         forest = self.forest
         return forest.radices, forest.starts, forest.offsets, forest.edges, self.slots, self.modules
@@ -66,40 +67,41 @@ class Compiled:
 
 def compile_top(model: Model, top: Expression, options: Options) -> Compiled:
     """Compile `top`. With a fixed order, the result is one diagram over all the top's components."""
-    graph, literal = lower(top)
-    components = [detail for kind, detail in zip(graph.kinds, graph.details, strict=True) if kind == LEAF]
-    graph, literal = rewrite(graph, literal)
-    if literal <= TRUE:
-        root = graph.add(CONSTANT, (), 2, literal)
-    else:
-        root = graph.add(MIN, [literal], graph.radices[literal >> 1])
-    root >>= 1
-    with building(top._title, options) as report:
+    with building(top._title, options) as progress:
+        # The steps before building are slow only for large models, and small ones should stay silent.
+        announce = progress.report if len(model.nodes) > LARGE else lambda *_: None
+        announce(0.0, "reading gates")
+        graph, literal = lower(top)
+        components = [detail for kind, detail in zip(graph.kinds, graph.details, strict=True) if kind == LEAF]
+        announce(0.0, "simplifying")
+        graph, literal = rewrite(graph, literal)
+        if literal <= TRUE:
+            root = graph.add(CONSTANT, (), 2, literal) >> 1
+        else:
+            root = graph.add(MIN, [literal], graph.radices[literal >> 1]) >> 1
+        announce(0.0, "ordering")
         if options.order is None:
-            built = _by_modules(graph, root, options.memory, report)
+            built = _by_modules(graph, root, options.memory, progress.report)
         else:
             under = set(components)
-            whole = _whole(
-                graph, root, [node for node in dict.fromkeys([*options.order, *components]) if node in under]
-            )
-            built = [([whole], build(*emit(graph, [whole], options.memory), options.memory, report))]
+            order = [node for node in dict.fromkeys([*options.order, *components]) if node in under]
+            whole = _whole(graph, root, order)
+            built = [([whole], build(*emit(graph, [whole], options.memory), options.memory, progress.report))]
     return _assembled(model, graph, built, components)
 
 
 @contextmanager
-def building(title: str, options: Options) -> Iterator[Callable[[Builder], None]]:
+def building(title: str, options: Options) -> Iterator[Progress]:
     """Show the progress of builders, and turn a lack of memory into advice."""
     try:
         with Progress(f"Compiling {title}", options.progress) as progress:
-            yield lambda builder: progress.report(builder.share, f"{builder.bytes / 1e6:,.0f} MB")
+            yield progress
     except BaseException as error:
         clear_frames(error.__traceback__)  # a notebook keeps its last traceback, and would keep the tables
         if not isinstance(error, OutOfMemory | MemoryError):
             raise
         where = "this machine's memory" if isinstance(error, MemoryError) else "the memory budget"
-        order = (
-            "another variable order, or none" if options.order else "a variable order that suits the model"
-        )
+        order = "another variable order, or none" if options.order else "a variable order that suits the model"
         raise MemoryBudgetError(
             f"the diagram of {title} does not fit in {where} (the budget is {options.memory / 1e6:,.0f} MB). "
             f"Try a larger budget, as in system.with_options(memory='8GB') or --memory 8GB; {order}, as in "
@@ -114,9 +116,7 @@ def _whole(graph: Graph, root: int, order: Sequence[Component]) -> Module:
     return Module(root, [node for node in nodes if graph.kinds[node] != LEAF], variables)
 
 
-def _by_modules(
-    graph: Graph, root: int, memory: int, report: Callable[[Builder], None]
-) -> list[tuple[list[Module], Forest]]:
+def _by_modules(graph: Graph, root: int, memory: int, report: Report) -> list[tuple[list[Module], Forest]]:
     """Race the orders of each large module, and build each run of small ones in one program."""
     modules = find_modules(graph, root)
     built: list[tuple[list[Module], Forest]] = []
@@ -133,7 +133,10 @@ def _by_modules(
             finish(batch[:], build(*emit(graph, batch, memory), memory, report))
             batch.clear()
 
-    for node in graph.below(root):
+    everything = graph.below(root)
+    for index, node in enumerate(everything, 1):
+        if index % LARGE == 0:
+            report(index / len(everything), "modules")
         if node not in modules or graph.kinds[node] == LEAF:
             continue
         nodes = graph.below(node, modules)
@@ -166,8 +169,7 @@ def _assembled(
         for module, root in zip(modules, forest.roots.tolist(), strict=True):
             first, radix = len(levels), graph.radices[module.root]
             levels += [
-                slots[node] if node in slots else model.offsets[graph.details[node]]
-                for node in module.variables
+                slots[node] if node in slots else model.offsets[graph.details[node]] for node in module.variables
             ]
             rows.append((first, len(levels), root, size, radix))
             slots[module.root], variables[module.root] = size, module.variables

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ..diagram.builder import OutOfMemory
+from ..diagram.jit import Ints
 from ..diagram.program import CASE, MAXIMUM, MINIMUM, Program
 from ..diagram.sums import sum_layers
 from .graph import CONSTANT, DUAL, MIN, SUM, XOR, Graph
@@ -41,6 +42,7 @@ def emit(graph: Graph, modules: Sequence[Module], memory: int) -> tuple[Program,
     def level(literal: int) -> int:
         return highest[literal >> 1]
 
+    known: dict[object, list[Ints]] = {}
     results = []
     for module in modules:
         result = operands.get(2 * module.root, 0)
@@ -57,15 +59,17 @@ def emit(graph: Graph, modules: Sequence[Module], memory: int) -> tuple[Program,
             elif kind == XOR:
                 even, odd = ~0, ~1
                 for literal in sorted(inputs, key=level, reverse=True):
-                    even, odd = (
-                        program.emit(CASE, (operand(literal), *pair)) for pair in ((even, odd), (odd, even))
-                    )
+                    even, odd = (program.emit(CASE, (operand(literal), *pair)) for pair in ((even, odd), (odd, even)))
                 result = even
             elif kind == SUM:
                 weights, cuts, outputs = detail
                 terms = sorted(zip(inputs, weights, strict=True), key=lambda term: level(term[0]))
-                layers = sum_layers([row for _, row in terms], cuts, outputs, charge)
-                result = program.lookup(layers, [operand(literal) for literal, _ in terms], radix)
+                key = tuple(row for _, row in terms), cuts, outputs
+                if key in known:  # fault trees repeat a few voting gates many times
+                    charge(sum(layer.size for layer in known[key]))
+                else:
+                    known[key] = sum_layers(*key, charge)
+                result = program.lookup(known[key], [operand(literal) for literal, _ in terms], radix)
             elif kind == CONSTANT:
                 result = program.emit(MINIMUM, [~detail], radix)
             else:

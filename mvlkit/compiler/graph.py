@@ -54,7 +54,7 @@ class Graph:
         else:
             # A constant of its own for each use, so that it ties no gates into one module.
             inputs = [literal if literal > TRUE else self.add(CONSTANT, (), 2, literal) for literal in inputs]
-        if kind == SUM or kind == TABLE:
+        if kind in (SUM, TABLE):
             key = (kind, radix, detail if kind == SUM else id(detail), *inputs)
         elif len(inputs) == 1:
             return inputs[0] ^ flip

@@ -55,7 +55,7 @@ def _gate(graph: Graph, gate: Gate, literals: dict[Expression, int]) -> int:
     if kind in ("same", "not"):
         return inputs[0] ^ (kind == "not")
     if kind == "constant":
-        return detail if radix == 2 else graph.add(CONSTANT, (), radix, detail)  # type: ignore[no-any-return]
+        return detail if radix == 2 else graph.add(CONSTANT, (), radix, detail)
     if kind == "table":
         return graph.gate(TABLE, inputs, radix, detail)
     if kind == "between":
@@ -100,9 +100,7 @@ def _at_least(graph: Graph, k: int, inputs: list[int], radix: int) -> int:
         reached.append(graph.gate(SUM, inputs, 2, ((counted,) * len(inputs), (k,), (0, 1))))
     if radix == 2:
         return reached[0]
-    return graph.gate(
-        SUM, reached, radix, (((0, 1),) * len(reached), tuple(range(1, radix)), tuple(range(radix)))
-    )
+    return graph.gate(SUM, reached, radix, (((0, 1),) * len(reached), tuple(range(1, radix)), tuple(range(radix))))
 
 
 def _of_sum(graph: Graph, gate: Gate, inputs: list[int], rows: list[tuple[Exact, ...]]) -> int:
@@ -117,9 +115,6 @@ def _of_sum(graph: Graph, gate: Gate, inputs: list[int], rows: list[tuple[Exact,
             del cuts[outputs[1] == outputs[2]]
             outputs = outputs[0], outputs[2]
     else:
-        cuts = [
-            math.ceil(bound * scale)
-            for bound in (gate._sums[1:] if isinstance(gate, Total) else gate._detail)
-        ]
+        cuts = [math.ceil(bound * scale) for bound in (gate._sums[1:] if isinstance(gate, Total) else gate._detail)]
         outputs = tuple(range(gate._radix))
     return graph.gate(SUM, inputs, gate._radix, (weights, tuple(cuts), outputs))

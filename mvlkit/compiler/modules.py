@@ -41,9 +41,7 @@ def find_modules(graph: Graph, root: int) -> set[int]:
     return modules
 
 
-def _split(
-    graph: Graph, node: int, spans: list[tuple[int, int, int]], visit: range, modules: set[int]
-) -> None:
+def _split(graph: Graph, node: int, spans: list[tuple[int, int, int]], visit: range, modules: set[int]) -> None:
     """Make a module of each run of inputs whose spans overlap within the node's visit, then of all those."""
     runs: list[tuple[int, int, list[int]]] = []
     for first, last, literal in spans:
@@ -54,17 +52,13 @@ def _split(
             runs.append((first, last, [literal]))
 
     def module(literals: list[int]) -> int:
-        literal = (
-            literals[0] if len(literals) == 1 else graph.add(graph.kinds[node], literals, graph.radices[node])
-        )
+        literal = literals[0] if len(literals) == 1 else graph.add(graph.kinds[node], literals, graph.radices[node])
         modules.add(literal >> 1)
         return literal
 
     if len(runs) > 1:
         private = [module(run) for first, last, run in runs if first in visit and last in visit]
-        rest = {
-            literal for first, last, run in runs if first not in visit or last not in visit for literal in run
-        }
+        rest = {literal for first, last, run in runs if first not in visit or last not in visit for literal in run}
         if rest and private:
             private = [module(private)]
         graph.inputs[node] = private + [literal for literal in graph.inputs[node] if literal in rest]

@@ -4,21 +4,22 @@ Turns are counted in steps, never in seconds, so the winner is the same on every
 """
 
 import threading
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from concurrent.futures import CancelledError, ThreadPoolExecutor
 from dataclasses import replace
 
-from ..diagram.builder import SLICE, Builder, OutOfMemory
+from ..diagram.builder import SLICE, Builder, OutOfMemory, Report
 from ..diagram.forest import Forest
 from .emit import Module, emit
 from .graph import Graph
 
 HEAD_START = 1 << 16  # steps for an order before the next one is even written out
+STEPS_PER_OPERAND = 4  # and more for a long program
 HANDICAP = 2.5  # each place further from the lead divides an order's turns by this
 
 
 def race(
-    graph: Graph, module: Module, orders: Iterable[list[int]], memory: int, report: Callable[[Builder], None]
+    graph: Graph, module: Module, orders: Iterable[list[int]], memory: int, report: Report
 ) -> tuple[Module, Forest]:
     """Return the module in the winning order, and its diagram. Raises OutOfMemory if no order fits."""
     runners: dict[Builder, Module] = {}
@@ -46,7 +47,7 @@ def race(
             continue
         runner = Builder(program, results, free(), poll)
         runners[runner] = ordered
-        fits(runner, HEAD_START + 4 * len(program.operands))
+        fits(runner, HEAD_START + STEPS_PER_OPERAND * len(program.operands))
         if runner.done:
             runners.clear()
             return ordered, runner.forest()
@@ -55,7 +56,7 @@ def race(
         try:
             while runners:
                 ranking = sorted(runners, key=lambda runner: (-runner.share, runner.steps))
-                report(ranking[0])
+                ranking[0].tell(report)
                 debts = {runner: (runner.steps + 1) * HANDICAP**place for place, runner in enumerate(ranking)}
                 pair = sorted(ranking, key=debts.__getitem__)[:2]
                 steps, spare = min(SLICE, HEAD_START + ranking[0].steps // 4), free()

@@ -119,6 +119,4 @@ def _group(graph: Graph, nodes: list[int]) -> None:
             replaced |= {member ^ flip: group ^ flip for member in members for flip in (0, 1)}
     for node in nodes:
         if graph.kinds[node] in DUAL:
-            graph.inputs[node] = list(
-                dict.fromkeys(replaced.get(literal, literal) for literal in graph.inputs[node])
-            )
+            graph.inputs[node] = list(dict.fromkeys(replaced.get(literal, literal) for literal in graph.inputs[node]))

@@ -11,6 +11,8 @@ The time goes into waiting for memory, so loads are started early. A parent of t
 exist yet: it needs no look-up, and enters the table later, when its slot has arrived.
 """
 
+from typing import cast
+
 import numpy as np
 
 from .jit import Ints, Longs, Words, inlined, kernel, prefetch
@@ -23,7 +25,7 @@ KEY_F, KEY_G, RESULT = range(CACHE_WIDTH)
 F, G, HIGH_F, HIGH_G, LEVEL, LOW = range(FRAME_WIDTH)
 WAITING = -1
 
-u64 = np.uint64
+u64, i64 = np.uint64, cast(type[int], np.int64)
 
 
 @inlined
@@ -67,7 +69,7 @@ def _find(pool: Ints, table: Words, mask: int, code: np.uint64, level: int, low:
     while table[slot]:
         at = u64(table[slot] ^ tag)
         if at <= u64(mask) and pool[at - u64(2)] == low and pool[at - u64(1)] == high and pool[at] == level:
-            found = int(np.int64(at))
+            found = i64(at)
             break
         slot = _following(slot, len(table))
     return found
@@ -102,9 +104,7 @@ def _conjoin(pool: Ints, table: Words, mask: int, cache: Ints, stack: Ints, stat
                 if level_g <= level_f:
                     g, high_g = pool[at_g - u64(2)] ^ g & 1, pool[at_g - u64(1)] ^ g & 1
                 stack[frame, HIGH_F], stack[frame, HIGH_G], stack[frame, LOW] = high_f, high_g, WAITING
-                prefetch(
-                    cache, _slot(_hash(min(high_f, high_g), max(high_f, high_g), 0), len(cache)) * u64(3)
-                )
+                prefetch(cache, _slot(_hash(min(high_f, high_g), max(high_f, high_g), 0), len(cache)) * u64(3))
                 prefetch(pool, high_f >> 1)
                 prefetch(pool, high_g >> 1)
                 continue
@@ -138,7 +138,7 @@ def _conjoin(pool: Ints, table: Words, mask: int, cache: Ints, stack: Ints, stat
 
 @inlined
 def _edge(values: Ints, operand: int) -> int:
-    return values[operand] if operand >= 0 else ~operand  # type: ignore[no-any-return]
+    return i64(values[operand]) if operand >= 0 else ~operand
 
 
 @kernel

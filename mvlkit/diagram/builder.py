@@ -18,6 +18,8 @@ LARGEST = (1 << 30) - 1  # words that an int32 edge can address
 COLLECT_FROM = 1 << 22  # words below which growing is cheaper than collecting
 BYTES_PER_WORD = 7.5  # 4 in the pool, 2 in the table and 1.5 in the cache
 
+Report = Callable[[float, str], None]  # takes the share that is done, and a remark
+
 
 class OutOfMemory(Exception):
     """The builder cannot go on within its `allowance`. It can if that is raised."""
@@ -31,11 +33,7 @@ class Builder:
     """
 
     def __init__(
-        self,
-        program: Program,
-        results: Sequence[int],
-        allowance: int,
-        poll: Callable[[], None] = lambda: None,
+        self, program: Program, results: Sequence[int], allowance: int, poll: Callable[[], None] = lambda: None
     ) -> None:
         self.allowance = allowance
         self.poll = poll
@@ -46,8 +44,7 @@ class Builder:
         self._radices = program.radices
         self._results = np.array(results, np.int32)
         kinds, tops, sizes, operands = (
-            np.frombuffer(column, np.int32)
-            for column in (program.kinds, program.tops, program.sizes, program.operands)
+            np.frombuffer(column, np.int32) for column in (program.kinds, program.tops, program.sizes, program.operands)
         )
         self._firsts = np.concatenate(([0], np.cumsum(sizes, dtype=np.int64)))
         self._operands = operands
@@ -81,6 +78,10 @@ class Builder:
     def bytes(self) -> int:
         """The memory that is held now."""
         return int(self._fixed_bytes + BYTES_PER_WORD * len(self._pool))
+
+    def tell(self, report: Report) -> None:
+        """Report how far the program is."""
+        report(self.share, f"{self.bytes / 1e6:,.0f} MB, {self.steps:,} steps")
 
     def advance(self, steps: int = SLICE) -> bool:
         """Run for about `steps` steps, and return whether the program has finished."""
@@ -214,9 +215,9 @@ class Builder:
             address = visit(address, max(address - SWEEP, self._terminals))
 
 
-def build(program: Program, results: Sequence[int], memory: int, report: Callable[[Builder], None]) -> Forest:
+def build(program: Program, results: Sequence[int], memory: int, report: Report) -> Forest:
     """Run a program to its end within `memory` bytes, calling `report` between slices."""
     builder = Builder(program, results, memory)
     while not builder.advance():
-        report(builder)
+        builder.tell(report)
     return builder.forest()

@@ -8,24 +8,13 @@ One loop applies three operations: the minimum of f and g, their maximum, and th
 "g if f >= k else h", whose code is k. A case is a chain of selections.
 """
 
+from typing import cast
+
 import numpy as np
 
 from .jit import Ints, Longs, Words, inlined, kernel
 from .program import CASE, MINIMUM, VARIABLE
-from .store import (
-    DEPTH,
-    DONE,
-    FULL,
-    INSTRUCTION,
-    OPERAND,
-    PAUSED,
-    PENDING_F,
-    PENDING_G,
-    PENDING_H,
-    STEPS,
-    UNTIDY,
-    USED,
-)
+from .store import DEPTH, DONE, FULL, INSTRUCTION, OPERAND, PAUSED, PENDING_F, PENDING_G, PENDING_H, STEPS, UNTIDY, USED
 
 CACHE_WIDTH, FRAME_WIDTH = 5, 6
 KEY_F, KEY_G, KEY_H, KEY_CODE, RESULT = range(CACHE_WIDTH)
@@ -33,7 +22,7 @@ KEY_F, KEY_G, KEY_H, KEY_CODE, RESULT = range(CACHE_WIDTH)
 F, G, H, LEVEL, BEGIN, END = range(FRAME_WIDTH)
 LOWEST, HIGHEST = -1, -2
 
-u64 = np.uint64
+u64, i64 = np.uint64, cast(type[int], np.int64)
 
 
 @inlined
@@ -51,23 +40,21 @@ def _hash(level: int, words: Ints, begin: int, end: int) -> np.uint64:
 
 @inlined
 def _slot(code: np.uint64, size: int) -> int:
-    return np.int64((code >> u64(32)) * u64(size) >> u64(32))  # type: ignore[return-value]
+    return i64((code >> u64(32)) * u64(size) >> u64(32))
 
 
 @kernel
-def _node(
-    pool: Ints, table: Words, mask: int, state: Longs, level: int, children: Ints, begin: int, end: int
-) -> int:
+def _node(pool: Ints, table: Words, mask: int, state: Longs, level: int, children: Ints, begin: int, end: int) -> int:
     """Return the edge to the node with `children[begin:end]`, which is made if it is new."""
     radix, same = end - begin, 1
     while same < radix and children[begin + same] == children[begin]:
         same += 1
     if same == radix:
-        return int(children[begin])
+        return i64(children[begin])
     code = _hash(level, children, begin, end)
     slot, tag = _slot(code, len(table)), int(code & u64(0xFFFFFFFF ^ mask))
     while table[slot]:
-        address = np.int64(table[slot]) ^ tag
+        address = i64(table[slot]) ^ tag
         if address <= mask and pool[address] == level:
             same = 0
             while same < radix and pool[address - radix + same] == children[begin + same]:
@@ -142,7 +129,7 @@ def _apply(
             children[end - 1], stack[frame, END] = result, end
             result = -1
             if end - begin == radices[level]:
-                result = _node(pool, table, mask, state, np.int64(level), children, np.int64(begin), end)  # type: ignore[arg-type]
+                result = _node(pool, table, mask, state, i64(level), children, i64(begin), end)
                 f, g, h, depth = stack[frame, F], stack[frame, G], stack[frame, H], frame
                 slot = _cached(code, f, g, h, len(cache))
                 cache[slot, KEY_F], cache[slot, KEY_G], cache[slot, KEY_H] = f, g, h
@@ -161,7 +148,7 @@ def _apply(
 
 @inlined
 def _edge(values: Ints, operand: int) -> int:
-    return values[operand] if operand >= 0 else ~operand << 1  # type: ignore[no-any-return]
+    return i64(values[operand]) if operand >= 0 else ~operand << 1
 
 
 @kernel
@@ -192,9 +179,7 @@ def run(
                     level = -1
         chosen = first + step + (kind == CASE)
         if level >= 0:
-            values[here] = _node(
-                pool, table, mask, state, level, children, np.int64(0), np.int64(radices[level])
-            )  # type: ignore[arg-type]
+            values[here] = _node(pool, table, mask, state, level, children, i64(0), i64(radices[level]))
         elif step == 0:
             values[here] = _edge(values, operands[chosen])
         elif kind != CASE or operands[chosen] != operands[chosen - 1]:
@@ -203,9 +188,7 @@ def run(
                 state[PENDING_F] = _edge(values, operands[first]) if kind == CASE else values[here]
                 state[PENDING_G] = _edge(values, operands[chosen])
                 state[PENDING_H] = values[here] if kind == CASE else 0
-            result = _apply(
-                code, tops[here] << 1, radices, pool, table, mask, cache, stack, children, state, room
-            )
+            result = _apply(code, tops[here] << 1, radices, pool, table, mask, cache, stack, children, state, room)
             if result < 0:
                 return FULL if state[USED] > room else PAUSED
             values[here] = result

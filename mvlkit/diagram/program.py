@@ -62,7 +62,7 @@ class Program:
 
     def _cases(self, selector: int, rows: Ints) -> int:
         """Add one case for each row, and return the first one's register."""
-        count, width = rows.shape
+        count, width = len(rows), rows.shape[1]
         block = np.empty((count, width + 1), np.int32)
         block[:, 0], block[:, 1:] = selector, rows
         self.kinds.extend(array("i", [CASE]) * count)

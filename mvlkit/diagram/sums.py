@@ -18,10 +18,7 @@ from .jit import Ints
 
 
 def sum_layers(
-    weights: Sequence[Sequence[int]],
-    cuts: Sequence[int],
-    outputs: Sequence[int],
-    charge: Callable[[int], None],
+    weights: Sequence[Sequence[int]], cuts: Sequence[int], outputs: Sequence[int], charge: Callable[[int], None]
 ) -> list[Ints]:
     """Return the layers of `outputs[number of cuts that the sum reaches]`.
 

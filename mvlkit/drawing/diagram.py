@@ -21,9 +21,7 @@ def draw_diagram(
     path: Sequence[int],
 ) -> Drawing:
     """Draw the first root. Edges to one child are merged, and the path that `path` selects is dashed."""
-    limits.check(
-        forest.size, limits.DRAWN_NODES, "nodes in a drawing; draw a gate lower down, or restrict it"
-    )
+    limits.check(forest.size, limits.DRAWN_NODES, "nodes in a drawing; draw a gate lower down, or restrict it")
     graph = new_drawing(ranksep="0.4", nodesep="0.3")
     visited = set(forest.walk(path)) if max(path, default=-1) >= 0 else set()
     for level, name in enumerate(names):
@@ -48,13 +46,7 @@ def draw_diagram(
             text = f"{node}: {states[node]}" if isinstance(states[node], str) else str(states[node])
             style = _MARKED if node in visited else {}
             rank.node(
-                f"n{node}",
-                label(text),
-                shape="box",
-                width="0.4",
-                height="0.35",
-                fillcolor=colours[node],
-                **style,
+                f"n{node}", label(text), shape="box", width="0.4", height="0.35", fillcolor=colours[node], **style
             )
     return graph
 

@@ -2,8 +2,12 @@
 
 import os
 import re
+import tempfile
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import graphviz
 
@@ -11,6 +15,7 @@ from ..atomic import write_bytes
 from ..errors import InputError, MvlkitError, quoted
 from ..palette import INK, LINE
 
+_ONE_AT_A_TIME = threading.Lock()  # Graphviz keeps global state
 _FONT = {"fontname": "Helvetica", "fontcolor": INK}
 _UNPRINTABLE = re.compile("[\x00-\x09\x0b-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
 
@@ -27,22 +32,39 @@ class Drawing(graphviz.Digraph):  # type: ignore[misc]
             import pygraphviz
         except ImportError:
             raise MvlkitError("pictures need pygraphviz 2, which comes with mvlkit's 'lab' extra") from None
-        try:
-            graph = pygraphviz.AGraph(string=self.source)
-            data = graph.draw(format=format or self.format, prog=options.get("engine") or self.engine)
-        except (ValueError, OSError) as error:
-            raise InputError(
-                f"Graphviz cannot draw this as {quoted(format or self.format)}: {error}"
-            ) from None
+        with _complaints() as log:
+            try:
+                graph = pygraphviz.AGraph(string=self.source)
+                data = graph.draw(format=format or self.format, prog=options.get("engine") or self.engine)
+            except (ValueError, OSError, TypeError):  # the last is how pygraphviz meets an unknown format
+                log.seek(0)
+                cause = log.read().decode(errors="replace").strip().rpartition("\n")[2]
+                raise InputError(f"Graphviz cannot draw this as {quoted(format or self.format)}: {cause}") from None
         return data.decode(encoding) if encoding else data
 
     def write(self, path: str | os.PathLike[str]) -> None:
         """Write the picture in the format that the file's ending names, such as .svg, .png or .pdf."""
         write_bytes(Path(path), self.pipe(Path(path).suffix[1:].lower() or "svg"))
 
+    def __repr__(self) -> str:
+        return "<Drawing>"
+
     def _repr_svg_(self) -> str:
         svg: str = self.pipe("svg", encoding="utf-8")
         return svg[svg.index("<svg") :]
+
+
+@contextmanager
+def _complaints() -> Iterator[IO[bytes]]:
+    """Catch what C libraries print. The bundled fontconfig warns about newer systems' font settings."""
+    with _ONE_AT_A_TIME, tempfile.TemporaryFile() as log:
+        saved = os.dup(2)
+        try:
+            os.dup2(log.fileno(), 2)
+            yield log
+        finally:
+            os.dup2(saved, 2)
+            os.close(saved)
 
 
 def new_drawing(**graph: str) -> Drawing:

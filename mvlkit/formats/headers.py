@@ -48,13 +48,9 @@ class Table:
                 cells = [*cells[: width - 1], f"{rejoin} ".join(cells[width - 1 :])]
             padded = cells + [""] * (width + 1 - len(cells))
             if len(cells) > width or (gaps and any(padded[gap] for gap in gaps)):
-                stray = next(
-                    cell for position, cell in enumerate(cells) if cell and position not in positions
-                )
+                stray = next(cell for position, cell in enumerate(cells) if cell and position not in positions)
                 hint = "; a cell with a comma in it needs quotes" if self.sheet.delimiter == "," else ""
-                raise InputError(
-                    f"{self.place(number)}: {quoted(stray)} is in a column with no heading{hint}"
-                )
+                raise InputError(f"{self.place(number)}: {quoted(stray)} is in a column with no heading{hint}")
             yield number, [padded[position] for position in wanted]
 
     def numerals(self, *headings: str) -> Numerals:
@@ -71,9 +67,7 @@ def keyed_table(sheet: Sheet) -> Table | None:
                 known = (*needed, *optional, *REMARKS)
                 for cell in cells:
                     if cell and cell.casefold() not in known:
-                        hint = (
-                            suggestion(cell, known) or f"; it may have {listed(needed + optional)} and notes"
-                        )
+                        hint = suggestion(cell, known) or f"; it may have {listed(needed + optional)} and notes"
                         raise InputError(
                             f"{sheet.source}, row {number}: a table of {kind} has no column {quoted(cell)}{hint}"
                         )
@@ -97,9 +91,7 @@ def named_table(sheet: Sheet, known: Names[None], outputs: Names[None]) -> Table
         inputs = [cell for cell in cells if cell][:-1]
         following = sheet.rows[index + 1 : index + 4]
         if inputs and (not following or any(len(other) >= len(cells) - 1 > 0 for _, other in following)):
-            weights = [
-                1.0 if known.matches(cell) else 0.6 if outputs.matches(cell) else 0.0 for cell in inputs
-            ]
+            weights = [1.0 if known.matches(cell) else 0.6 if outputs.matches(cell) else 0.0 for cell in inputs]
             score = (sum(weights) / len(inputs), sum(weights))
             if score[0] >= 0.3 and score > best_score:
                 best, best_score = index, score

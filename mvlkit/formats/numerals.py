@@ -42,11 +42,7 @@ class Numerals:
         return marks or ({"."} if self._delimiter == "," else set())
 
     def _read(self, cell: str, what: str, may_group: bool) -> float:
-        if (
-            (cell.isdigit() or cell.startswith("0."))
-            and cell.isascii()
-            and cell.replace(".", "", 1).isdigit()
-        ):
+        if (cell.isdigit() or cell.startswith("0.")) and cell.isascii() and cell.replace(".", "", 1).isdigit():
             return float(cell)
         if not cell:
             raise InputError(f"the {what} is empty")

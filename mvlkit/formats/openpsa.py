@@ -56,9 +56,7 @@ class Events:
                 path = (*scope, _attribute(source, element, "name"))
                 entry = _Entry(element, source, scope, ".".join(path) if private else path[-1])
                 if earlier := self._by_path.get(path) or self.by_name.get(entry.name):
-                    raise InputError(
-                        f"{entry.place}: {quoted(path[-1])} is already defined at {earlier.place}"
-                    )
+                    raise InputError(f"{entry.place}: {quoted(path[-1])} is already defined at {earlier.place}")
                 self._by_path[path] = self.by_name[entry.name] = entry
 
     def define(self, draft: Draft) -> None:
@@ -73,9 +71,7 @@ class Events:
                     ("name", self._resolve(step[1], entry, draft), 0) if step[0] == "name" else step
                     for step in _steps(entry.source, body[0])
                 ]
-                draft.define(
-                    entry.name, entry.place, formula.names_in(steps), partial(_gate, entry.name, steps)
-                )
+                draft.define(entry.name, entry.place, formula.names_in(steps), partial(_gate, entry.name, steps))
             elif tag == "define-basic-event":
                 draft.add(_basic_event(entry, body[0]), entry.place)
             else:
@@ -95,9 +91,7 @@ class Events:
             if name in draft.definitions:
                 return name
             hint = suggestion(name, self.by_name)
-            raise InputError(
-                f"{_place(user.source, reference)}: the {wanted} {quoted(name)} is not defined{hint}"
-            )
+            raise InputError(f"{_place(user.source, reference)}: the {wanted} {quoted(name)} is not defined{hint}")
         if wanted not in ("event", kind := _KINDS[found.element.tag]):
             raise InputError(f"{_place(user.source, reference)}: {quoted(name)} is a {kind}, not a {wanted}")
         return found.name
@@ -141,9 +135,7 @@ def _definitions(
             raise _unsupported(source, element)
         role = element.get("role", "private" if private else "public").strip()
         if role not in ("private", "public"):
-            raise InputError(
-                f"{_place(source, element)}: the role {quoted(role)} is neither public nor private"
-            )
+            raise InputError(f"{_place(source, element)}: the role {quoted(role)} is neither public nor private")
         if element.tag in _KINDS:
             yield element, scope, role == "private"
         else:

@@ -99,17 +99,11 @@ def from_frame(frame: pd.DataFrame, source: str) -> Sheet:
 
 
 def _normalised(text: str) -> str:
-    return (
-        text
-        if text.isascii() and "\x1a" not in text
-        else unicodedata.normalize("NFC", text).translate(_INVISIBLE)
-    )
+    return text if text.isascii() and "\x1a" not in text else unicodedata.normalize("NFC", text).translate(_INVISIBLE)
 
 
 def _split(text: str, delimiter: str, source: str) -> Iterator[Row]:
-    reader = csv.reader(
-        io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=delimiter != " "
-    )
+    reader = csv.reader(io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=delimiter != " ")
     number = 1
     try:
         for cells in reader:

@@ -5,6 +5,7 @@ import re
 import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
+from typing import TypeAlias
 
 import pandas as pd
 
@@ -15,8 +16,8 @@ from .draft import Draft
 from .headers import KINDS
 from .sheets import Sheet
 
-One = str | os.PathLike[str] | pd.DataFrame
-Source = One | Iterable[One] | Mapping[str, pd.DataFrame]
+One: TypeAlias = str | os.PathLike[str] | pd.DataFrame
+Source: TypeAlias = One | Iterable[One] | Mapping[str, pd.DataFrame]
 
 _TEXT = {".csv", ".tsv", ".tab", ".txt"}
 _WORKBOOKS = {".xlsx", ".xlsm"}
@@ -42,9 +43,7 @@ def read_model(sources: Iterable[Source], encoding: str | None) -> Model:
             raise InputError(f"{item}: {_NOT_YET[suffix]} files are not supported")
         data = text.read_bytes(item)
         if suffix in _OTHER_WORKBOOKS or data.startswith(b"\xd0\xcf\x11\xe0"):
-            raise InputError(
-                f"{item}: this kind of workbook cannot be read; save it as .xlsx, with no password"
-            )
+            raise InputError(f"{item}: this kind of workbook cannot be read; save it as .xlsx, with no password")
         if suffix in _WORKBOOKS or data.startswith(b"PK\x03\x04"):
             found += sheets.from_workbook(data, title)
         elif suffix in _XML or re.search(rb"^\W*<\?xml|<opsa-mef", data[:400].replace(b"\0", b"")):
@@ -52,9 +51,7 @@ def read_model(sources: Iterable[Source], encoding: str | None) -> Model:
             if root.tag == openpsa.ROOT:
                 documents.append((title, root))
             elif required:
-                raise InputError(
-                    f"{item}, line {root.sourceline}: the root is <{root.tag}>, not <{openpsa.ROOT}>"
-                )
+                raise InputError(f"{item}, line {root.sourceline}: the root is <{root.tag}>, not <{openpsa.ROOT}>")
             else:
                 passed_over.append(title)
         elif (decoded := text.unicode_text(data, title, encoding)) is not None:
@@ -64,9 +61,7 @@ def read_model(sources: Iterable[Source], encoding: str | None) -> Model:
     if undecoded:
         # One guess for all, so that a name is spelt the same in every file.
         guess = text.guess_code_page(b"\n".join(data for data, _ in undecoded.values()))
-        _warn(
-            f"{listed(undecoded)}: not Unicode, so read as {guess}; if names look wrong, give the encoding option"
-        )
+        _warn(f"{listed(undecoded)}: not Unicode, so read as {guess}; if names look wrong, give the encoding option")
         for path, (data, required) in undecoded.items():
             found.append(sheets.from_text(data.decode(guess, "backslashreplace"), str(path), required))
 
@@ -89,12 +84,11 @@ def _flattened(sources: Iterable[Source]) -> Iterator[tuple[str, Path | pd.DataF
     """Yield each path or DataFrame with the title that messages give it."""
     frames = 0
     for source in sources:
-        single = isinstance(source, str | bytes | pd.DataFrame) or not isinstance(source, Iterable)
-        titled = (
-            source.items()
-            if isinstance(source, Mapping)
-            else ((None, s) for s in ([source] if single else source))
-        )
+        titled: Iterable[tuple[object, object]] = [(None, source)]
+        if isinstance(source, Mapping):
+            titled = source.items()
+        elif isinstance(source, Iterable) and not isinstance(source, str | bytes | pd.DataFrame):
+            titled = ((None, item) for item in source)
         for title, item in titled:
             if isinstance(item, pd.DataFrame):
                 frames += 1

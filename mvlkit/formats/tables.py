@@ -72,18 +72,14 @@ def read(sheets: list[Sheet], draft: Draft, other_names: Iterable[str]) -> list[
                     steps = formula.parse(text)
                 except MvlkitError as error:
                     raise error.at(table.place(number)) from None
-                draft.define(
-                    name, table.place(number), formula.names_in(steps), partial(_gate, name, steps, states)
-                )
+                draft.define(name, table.place(number), formula.names_in(steps), partial(_gate, name, steps, states))
 
     rest = [sheet for sheet, table in keyed if table is None]
     known = Names(dict.fromkeys([*draft.definitions, *described, *other_names]))
     outputs = [possible_outputs(sheet) for sheet in rest]
     strays = []
     for index, sheet in enumerate(rest):
-        others = Names(
-            dict.fromkeys(name for other, names in enumerate(outputs) if other != index for name in names)
-        )
+        others = Names(dict.fromkeys(name for other, names in enumerate(outputs) if other != index for name in names))
         found = named_table(sheet, known, others)
         if found is None and sheet.required:
             raise InputError(f"{sheet.source}: no header found; {KINDS}, which other tables must define")
@@ -91,18 +87,14 @@ def read(sheets: list[Sheet], draft: Draft, other_names: Iterable[str]) -> list[
             strays += [sheet.source] * bool(sheet.rows)
             continue
         *inputs, output = found.columns
-        if output.casefold() == "probability" or (
-            "=" in output and descriptions.matches(output.partition("=")[0])
-        ):
+        if output.casefold() == "probability" or ("=" in output and descriptions.matches(output.partition("=")[0])):
             raise InputError(f"{found.place()}: conditional probability tables are not supported")
         name, states = description(output)
         draft.define(name, found.place(), inputs, partial(_truth_table, name, found, states))
 
     for name, states in described.items():
         if name not in used:
-            raise InputError(
-                f"{states.place}: {quoted(name)} has no probabilities, and no gate or table defines it"
-            )
+            raise InputError(f"{states.place}: {quoted(name)} has no probabilities, and no gate or table defines it")
     return strays
 
 
@@ -115,14 +107,10 @@ def _components(table: Table, draft: Draft, described: dict[str, _States]) -> No
     ):
         try:
             if name or states is None:  # an empty name continues the row above, as merged cells do
-                states = found.get(name) or found.setdefault(
-                    name, _States(values.checked_name(str(name)), table)
-                )
+                states = found.get(name) or found.setdefault(name, _States(values.checked_name(str(name)), table))
             key = _state_number(state)
             if key in states.rows:
-                raise InputError(
-                    f"state {key} of {quoted(states.name)} is already in row {states.rows[key][0]}"
-                )
+                raise InputError(f"state {key} of {quoted(states.name)} is already in row {states.rows[key][0]}")
             probability = values.probability(numerals.probability(chance), states.name) if chance else None
             states.rows[key] = (
                 number,
@@ -136,9 +124,7 @@ def _components(table: Table, draft: Draft, described: dict[str, _States]) -> No
         labels, probabilities, performance = states.columns()
         if probabilities is None:
             if described.setdefault(name, states) is not states:
-                raise InputError(
-                    f"{states.place}: {quoted(name)} is already listed at {described[name].place}"
-                )
+                raise InputError(f"{states.place}: {quoted(name)} is already listed at {described[name].place}")
             continue
         try:
             node = Component(name, probabilities, labels=labels, performance=performance)
@@ -150,9 +136,7 @@ def _components(table: Table, draft: Draft, described: dict[str, _States]) -> No
 def _state_number(text: str) -> int:
     digits, _, decimals = text.replace(",", ".").partition(".")
     if not (digits.isascii() and digits.isdigit() and len(digits) < 10) or decimals.strip("0"):
-        raise InputError(
-            f"the state {quoted(text)} is not a number from 0 up; its name belongs under 'label'"
-        )
+        raise InputError(f"the state {quoted(text)} is not a number from 0 up; its name belongs under 'label'")
     return int(digits)
 
 
@@ -166,15 +150,11 @@ def _events(table: Table, draft: Draft) -> None:
         draft.add(event, table.place(number))
 
 
-def _gate(
-    name: str, steps: list[formula.Step], states: _States | None, inputs: list[Expression]
-) -> Expression:
+def _gate(name: str, steps: list[formula.Step], states: _States | None, inputs: list[Expression]) -> Expression:
     labels, _, performance = states.columns() if states else (None, None, None)
     gate = formula.run(steps, inputs).named(name, labels, performance)
     if states and len(states.rows) != gate._radix:
-        raise InputError(
-            f"{quoted(name)} has {gate._radix} states, but {states.place} lists {len(states.rows)}"
-        )
+        raise InputError(f"{quoted(name)} has {gate._radix} states, but {states.place} lists {len(states.rows)}")
     return gate
 
 

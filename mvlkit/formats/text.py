@@ -55,8 +55,6 @@ def guess_code_page(data: bytes) -> str:
         return "cp1252"
     from charset_normalizer import from_bytes
 
-    words = b" ".join(
-        re.findall(rb"[^\s,;]*[\x80-\xff][^\s,;]*", b" ".join(data[:1_000_000].split())[:20_000])
-    )
+    words = b" ".join(re.findall(rb"[^\s,;]*[\x80-\xff][^\s,;]*", b" ".join(data[:1_000_000].split())[:20_000]))
     best = from_bytes(words, cp_isolation=[*_CODE_PAGES, "gb18030"]).best()
     return best.encoding if best else "latin-1"

@@ -20,9 +20,7 @@ def parse(data: bytes, source: str, encoding: str | None = None) -> Element:
     declared = re.match(rb"\s*<\?xml[^>]*encoding=[\"'](?!utf)([\w-]+)", data[:200], re.IGNORECASE)
     text = unicode_text(data, source, encoding or (declared[1].decode() if declared else None))
     if text is None:
-        raise InputError(
-            f"{source}: it is not UTF-8 and declares no other encoding; give the encoding option"
-        )
+        raise InputError(f"{source}: it is not UTF-8 and declares no other encoding; give the encoding option")
     if match := _DECLARATION.match(text):
         text = "\n" * match[0].count("\n") + text[match.end() :]
     parser = etree.XMLParser(

@@ -38,12 +38,8 @@ def changed(model: Model, base: Floats, changes: object) -> Floats:
         node = model.component(name)
         if isinstance(row, Real):
             row = {_only_state(node): row}
-        if isinstance(row, Mapping) or (
-            hasattr(row, "items") and node._labels and row.index.dtype.kind not in "iu"
-        ):
-            cells = [
-                (state, np.array([values.probability(value, node.name)])) for state, value in row.items()
-            ]
+        if isinstance(row, Mapping) or (hasattr(row, "items") and node._labels and row.index.dtype.kind not in "iu"):
+            cells = [(state, np.array([values.probability(value, node.name)])) for state, value in row.items()]
             result[model.slots(node)] = _completed(node, cells, [""])[0]
         else:
             result[model.slots(node)] = values.distribution(node._per_state(row, "probabilities"), node.name)

@@ -61,9 +61,7 @@ class Expression:
         """What each state adds to a total, or None where it adds its number."""
         return None if self._performance is None else tuple(map(values.plain, self._performance))
 
-    def named(
-        self, name: str, labels: Iterable[str] | None = None, performance: Iterable[float] | None = None
-    ) -> Gate:
+    def named(self, name: str, labels: Iterable[str] | None = None, performance: Iterable[float] | None = None) -> Gate:
         """Return a gate that is always in the same state as this, with a name to ask for it by."""
         if isinstance(self, Gate) and self.name is None:
             gate = type(self)(self._kind, self._inputs, self.__dict__.get("_radix"), self._detail)
@@ -105,9 +103,7 @@ class Expression:
         found = self._by_text(state.strip()) if isinstance(state, str) else self._by_number(state)
         if found is None:
             hint = suggestion(state, self._labels) if isinstance(state, str) and self._labels else ""
-            raise InputError(
-                f"{self._title} has no state {quoted(state)} (it has {listed(self.states)}){hint}"
-            )
+            raise InputError(f"{self._title} has no state {quoted(state)} (it has {listed(self.states)}){hint}")
         return found
 
     def _by_number(self, state: Any) -> int | None:
@@ -152,14 +148,10 @@ class Expression:
         return logic("not", (self,))
 
     def __eq__(self, state: object) -> Gate:  # type: ignore[override]
-        return (
-            NotImplemented if state is None or isinstance(state, Expression) else self._compare("==", state)
-        )
+        return NotImplemented if state is None or isinstance(state, Expression) else self._compare("==", state)
 
     def __ne__(self, state: object) -> Gate:  # type: ignore[override]
-        return (
-            NotImplemented if state is None or isinstance(state, Expression) else self._compare("!=", state)
-        )
+        return NotImplemented if state is None or isinstance(state, Expression) else self._compare("!=", state)
 
     def __lt__(self, state: State) -> Gate:
         return self._compare("<", state)
@@ -242,9 +234,7 @@ class Gate(Expression):
     _kind: str
     _detail: Any  # the bounds, the state or the table, as the kind needs
 
-    def __init__(
-        self, kind: str, inputs: tuple[Expression, ...], radix: int | None, detail: Any = None
-    ) -> None:
+    def __init__(self, kind: str, inputs: tuple[Expression, ...], radix: int | None, detail: Any = None) -> None:
         self.__dict__.update(_kind=kind, _inputs=inputs, _detail=detail)
         if radix is not None:
             self.__dict__["_radix"] = radix
@@ -280,9 +270,7 @@ class Total(Gate):
     @cached_property
     def _radix(self) -> int:  # type: ignore[override]
         if len(self._sums) < 2:
-            raise InputError(
-                f"{self._title} is always {values.plain(self._sums[0])}, so it has only one state"
-            )
+            raise InputError(f"{self._title} is always {values.plain(self._sums[0])}, so it has only one state")
         return len(self._sums)
 
     @property
@@ -341,8 +329,7 @@ def logic(kind: str, given: Iterable[object], detail: Any = None) -> Gate:
 
 
 def bottom_up(
-    tops: Iterable[Expression],
-    inputs: Callable[[Expression], Sequence[Expression]] = lambda node: node._inputs,
+    tops: Iterable[Expression], inputs: Callable[[Expression], Sequence[Expression]] = lambda node: node._inputs
 ) -> list[Expression]:
     """Return everything below the tops once, each node after its inputs, leaves from left to right."""
     order: list[Expression] = []

@@ -87,9 +87,7 @@ def parse(text: str) -> list[Step]:
         operand = kind in ("word", "name", "number")
         if expects in ("n", "s"):
             if not operand or (expects == "n" and kind != "number"):
-                raise fault(
-                    f"expected {'a number' if expects == 'n' else 'a state'}, not {quoted(token)},", position
-                )
+                raise fault(f"expected {'a number' if expects == 'n' else 'a state'}, not {quoted(token)},", position)
             steps.append((comparison, token, 1) if comparison else ("value", _value(token, expects), 0))
             expects, comparison, compared = "", "", True
         elif expects:
@@ -180,9 +178,7 @@ def over(text: str, known: Names[Expression]) -> Expression:
     return run(steps, [known.find(name) for name in names_in(steps)])
 
 
-def formula(
-    text: str, *inputs: gates.Inputs, name: str | None = None, labels: gates.Labels = None
-) -> Expression:
+def formula(text: str, *inputs: gates.Inputs, name: str | None = None, labels: gates.Labels = None) -> Expression:
     """Return the expression that `text` spells. It may name the inputs and anything named below them.
 
     >>> from mvlkit import Event

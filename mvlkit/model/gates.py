@@ -62,9 +62,7 @@ def between(low: int, high: int, *inputs: Inputs, name: str | None = None, label
     low, high = (values.whole(bound, "each bound of between") for bound in (low, high))
     gate = logic("between", inputs, (low, high))
     if low > min(high, len(gate._inputs)):
-        raise InputError(
-            f"between asks for {low} to {high} of {len(gate._inputs)} inputs, which cannot happen"
-        )
+        raise InputError(f"between asks for {low} to {high} of {len(gate._inputs)} inputs, which cannot happen")
     return finished(gate, name, labels)
 
 
@@ -95,13 +93,8 @@ def threshold(x: Expression, *bounds: float, name: str | None = None, labels: La
 
 def constant(state: int, states: int = 2, *, name: str | None = None, labels: Labels = None) -> Gate:
     """Return a gate with `states` states that is always in `state`, such as a house event."""
-    state, states = (
-        values.whole(state, "the state of a constant"),
-        values.whole(states, "the number of states"),
-    )
+    state, states = (values.whole(state, "the state of a constant"), values.whole(states, "the number of states"))
     limits.check(states, limits.STATES, "states")
     if states < 2 or state >= states:
-        raise InputError(
-            f"a constant needs two or more states, and one of them: not state {state} of {states}"
-        )
+        raise InputError(f"a constant needs two or more states, and one of them: not state {state} of {states}")
     return finished(Gate("constant", (), states, state), name, labels)

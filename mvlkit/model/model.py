@@ -28,9 +28,7 @@ class Model:
         self.size = sum(node._radix for node in self.components)
         if tops is None:
             used = {below for node in self.nodes for below in node._inputs}
-            tops = (
-                node for node in self.nodes if isinstance(node, Gate) and node._inputs and node not in used
-            )
+            tops = (node for node in self.nodes if isinstance(node, Gate) and node._inputs and node not in used)
         self.tops = list(tops)
         self.failure_state = int(all(isinstance(node, Event) for node in self.components))
 

@@ -52,27 +52,19 @@ def truth_vector(
     """Return the gate whose outputs are `vector`, in the order of a table whose last input runs fastest."""
     nodes = expressions([inputs], "a truth vector")
     cases = _cases(nodes)
-    entries = (
-        vector.ravel().tolist() if isinstance(vector, np.ndarray) else values.items(vector, "the vector")
-    )
+    entries = vector.ravel().tolist() if isinstance(vector, np.ndarray) else values.items(vector, "the vector")
     if len(entries) != cases:
         raise InputError(f"these inputs need a truth vector of {cases:,} values, not {len(entries):,}")
     output = _Output(name, labels)
     numbers = np.array([output.state(entry) for entry in entries])
     sizes = itertools.accumulate((node._radix for node in nodes[:-1]), lambda a, b: a * b)
     flat = [*(np.arange(size) for size in sizes), ~numbers]
-    layers = [
-        layer.astype(np.int32).reshape(-1, node._radix) for layer, node in zip(flat, nodes, strict=True)
-    ]
+    layers = [layer.astype(np.int32).reshape(-1, node._radix) for layer, node in zip(flat, nodes, strict=True)]
     return output.gate(nodes, layers)
 
 
 def truth_function(
-    inputs: Iterable[Expression],
-    function: Callable[..., State],
-    *,
-    name: str | None = None,
-    labels: Labels = None,
+    inputs: Iterable[Expression], function: Callable[..., State], *, name: str | None = None, labels: Labels = None
 ) -> Gate:
     """Return the gate that `function` computes from the inputs' state numbers. It is called for every case.
 
@@ -114,9 +106,7 @@ def from_rows(
 
 def _cases(inputs: Sequence[Expression]) -> int:
     cases = math.prod(node._radix for node in inputs)
-    limits.check(
-        cases, limits.TRUTH_VECTOR, "cases in a truth vector; use gates, or a table with don't-cares"
-    )
+    limits.check(cases, limits.TRUTH_VECTOR, "cases in a truth vector; use gates, or a table with don't-cares")
     return cases
 
 
@@ -174,9 +164,7 @@ def _layers(
 
     def case(states: Iterable[int]) -> str:
         pairs = zip(inputs, states, strict=False)
-        return listed(
-            (f"{node.name or node._title}={node.states[max(state, 0)]}" for node, state in pairs), 40
-        )
+        return listed((f"{node.name or node._title}={node.states[max(state, 0)]}" for node, state in pairs), 40)
 
     def path(place: int) -> list[int]:
         """The input states that lead to position `place` of the layer that is being filled."""

@@ -1,0 +1,35 @@
+"""Measure mvlkit beside its peers, and print the tables of `docs/benchmarks.md`.
+
+    python benchmarks/run.py CORPUS [NAME ...]
+
+CORPUS is a folder with the Aralia trees in `aralia/`. The peers are the `scram` command and the
+`bench` extra. Each benchmark runs in a process of its own, and checks that the two sides agree.
+"""
+
+import argparse
+import importlib
+import platform
+import subprocess
+import sys
+from pathlib import Path
+
+BENCHMARKS = ["aralia", "weighted_sum", "min_max_tree", "command"]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("corpus", type=Path)
+    parser.add_argument("names", nargs="*", metavar="NAME", help=f"any of {', '.join(BENCHMARKS)}")
+    options = parser.parse_args()
+    if unknown := set(options.names) - set(BENCHMARKS):
+        parser.error(f"no such benchmark: {', '.join(unknown)}")
+    if len(options.names) == 1:
+        importlib.import_module(options.names[0]).run(options.corpus)
+        return
+    print(f"Python {platform.python_version()} on {platform.system()} {platform.machine()}", flush=True)
+    for name in options.names or BENCHMARKS:
+        subprocess.run([sys.executable, __file__, options.corpus, name], check=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,37 @@
+import pytest
+from hypothesis import HealthCheck, settings
+
+import mvlkit as mv
+
+settings.register_profile(
+    "quick",
+    deadline=None,
+    derandomize=True,
+    database=None,
+    max_examples=200,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("quick")
+
+
+@pytest.fixture
+def grid():
+    return mv.example("power_grid")
+
+
+@pytest.fixture
+def folder(tmp_path):
+    """Write files, given as text or bytes by name, and return their folder."""
+
+    def write(files):
+        for name, content in files.items():
+            (tmp_path / name).write_bytes(content if isinstance(content, bytes) else content.encode())
+        return tmp_path
+
+    return write
+
+
+def pytest_collectstart(collector):
+    """nbval compares text. Pictures differ with fonts and library versions, and have tests of their own."""
+    if hasattr(collector, "skip_compare"):
+        collector.skip_compare += ("image/svg+xml", "text/html", "application/vnd.plotly.v1+json")

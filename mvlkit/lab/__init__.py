@@ -1,0 +1,11 @@
+"""Charts and widgets for notebooks. They need the `lab` extra."""
+
+from ..errors import MvlkitError as _MvlkitError
+
+try:
+    from .charts import state_chart
+    from .explorer import explore
+except ModuleNotFoundError as _error:
+    raise _MvlkitError(f"charts and widgets need {_error.name}, which comes with mvlkit's 'lab' extra") from None
+
+__all__ = ["explore", "state_chart"]

@@ -1,0 +1,177 @@
+"""Components, gates, formulas and truth tables, on cases that can be checked by hand."""
+
+import copy
+import pickle
+
+import pytest
+from oracle import GRID, close
+
+import mvlkit as mv
+
+A, B, C = mv.Event("A", 0.1), mv.Event("B", 0.2), mv.Event("C", 0.3)
+T = mv.Component("T", [0.2, 0.3, 0.5], labels=["Off", "Half on", "On"], performance=[0, 50, 100])
+
+
+def chances(expression):
+    return mv.System(expression).probabilities().tolist()
+
+
+def test_the_papers_mixed_radix_min():
+    diagram = mv.System(mv.minimum(A, T)).diagram(order=["A", "T"])
+    assert [diagram.evaluate([a, t]) for a in range(2) for t in range(3)] == [0, 0, 0, 0, 1, 2]
+
+
+def test_the_grid_from_a_table_from_megawatts_and_from_a_function(grid):
+    close(grid.probabilities(), GRID)
+    assert grid.diagram() == mv.example("power_grid_megawatts").diagram()
+    plants = [mv.Component(name, [0.2, 0.3, 0.5]) for name in ("Coal", "Hydro", "Wind")]
+
+    def generation(coal, hydro, wind):
+        megawatts = [0, 600, 1000][coal] + [0, 1500, 2000][hydro] + 100 * wind
+        return (megawatts >= 1600) + (megawatts >= 2400)
+
+    assert mv.System(mv.truth_function(plants, generation)).diagram() == grid["Generation"].diagram()
+
+
+def test_a_shared_component_counts_once():
+    close(chances((A | B) & (A | C)), [0.846, 0.154])
+
+
+def test_small_probabilities_keep_their_digits():
+    a, b, c = (mv.Event(name, 1e-20) for name in "abc")
+    close(chances(~(~a & ~b) & c), [1, 2e-40])
+    close(chances(~a | (a & ~b)), [1e-40, 1])
+
+
+@pytest.mark.parametrize(("parts", "bound"), [([0.1, 0.7], 0.8), ([1 / 3] * 3, 1), ([1e30, 1e-30, -1e30], 1e-30)])
+def test_sums_are_exact(parts, bound):
+    nodes = [mv.Component(f"c{i}", [0, 1], performance=[0, part]) for i, part in enumerate(parts)]
+    assert chances(mv.total(nodes) == bound) == [0, 1]
+
+
+def test_a_total_as_the_top_has_its_sums_as_states():
+    system = mv.System(mv.total(T, A, name="Output"))
+    assert system.states == (0, 1, 50, 51, 100, 101)
+    close(system.probabilities(), [0.18, 0.02, 0.27, 0.03, 0.45, 0.05])
+    close(system["J(Output, 51)"].probabilities(), [0.97, 0, 0, 0, 0, 0.03])
+
+
+def test_a_threshold_reads_performance_and_a_comparison_reads_states():
+    close(chances(mv.threshold(T, 100)), [0.5, 0.5])
+    close(chances(T >= 1), [0.2, 0.8])
+    close(chances(mv.total(mv.maximum(A, B).named("Either", performance=[0, 60]), T) > 150), [0.86, 0.14])
+
+
+def test_rows_within_the_tolerance_are_normalised():
+    assert sum(mv.Component("x", [0.333333, 0.333333, 0.333333]).probabilities) == pytest.approx(1, abs=1e-15)
+
+
+def test_numerals_as_labels_are_never_mixed_with_state_numbers():
+    x = mv.Component("x", [0.2, 0.3, 0.5], labels=[1, 2, 3])
+    close(chances(x == "1"), [0.8, 0.2])
+    close(chances(x == 1), [0.7, 0.3])
+    with pytest.raises(mv.InputError, match="no state '0'"):
+        mv.formula("x == 0", x)
+
+
+@pytest.mark.parametrize(
+    ("text", "meaning"),
+    [
+        ("A | B & C", A | (B & C)),
+        ("A ^ B | C & A", (A ^ B) | (C & A)),
+        ("A | B ^ C", A | (B ^ C)),
+        ("~A & B", (~A) & B),
+        ("~~A", A),
+        ("T >= 1 & ~T == on | A", ((T >= 1) & ~(T == 2)) | A),
+        ("T = `Half on`", T == 1),
+        ("MAX( a ; t )", mv.maximum(A, T)),
+        ("J(T, Off)", mv.J(T, 0)),
+        ("total(T, A)>-1.5e0 & A != true", ~A),
+        ("min(T, constant(1, 3))", mv.minimum(T, mv.constant(1, 3))),
+    ],
+)
+def test_formulas(text, meaning):
+    assert mv.System(mv.formula(text, A, B, C, T)).diagram() == mv.System(meaning).diagram()
+
+
+def test_backticks_hold_any_name():
+    nodes = [mv.Event(name, 0.5) for name in ("a`b", "x, (y)", "007", "min")]
+    close(chances(mv.formula("`a``b` & `x, (y)` & 007 & min", nodes)), [15 / 16, 1 / 16])
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("", "something is missing"),
+        ("A &", "something is missing"),
+        ("(A", "never closed at character 1"),
+        ("A)", r"unexpected '\)' at character 2"),
+        ("A and B", "the operators are"),
+        ("A + B", r"unexpected '\+'"),
+        ("(A, B)", "unexpected ','"),
+        ("mim(A, B)", "did you mean 'min'"),
+        ("__import__('os')", "unknown function"),
+        ("atleast(A, B)", "expected a number"),
+        ("atleast(2)", "expected the form atleast"),
+        ("atleast(1 & A, B)", "expected a comma"),
+        ("atleast(1.5, A, B)", "whole number"),
+        ("atleast(3, A, B)", "3 of only 2"),
+        ("J(T, 1, 2)", "expected the form J"),
+        ("T > 0 > 1", "unexpected '>'"),
+        ("T == Of", "did you mean 'Off'"),
+        ("T & A", "'T' has 3 states"),
+        ("threshold(T, 2, 1)", "rising order"),
+        ("threshold(T, 1e999)", "finite"),
+        ("AA", "did you mean 'A'"),
+    ],
+)
+def test_bad_formulas(text, message):
+    with pytest.raises(mv.InputError, match=message):
+        mv.formula(text, A, B, T)
+
+
+@pytest.mark.parametrize(
+    ("make", "message"),
+    [
+        (lambda: mv.Component("x", [0.5, 0.4]), "'x' sum to 0.9,"),
+        (lambda: mv.Component("x", [1.5, -0.5]), "outside 0 to 1"),
+        (lambda: mv.Component("x", [float("nan"), 1]), "finite"),
+        (lambda: mv.Component("x", 0.5), "must be a list"),
+        (lambda: mv.Component("x", [1]), "two states"),
+        (lambda: mv.Component("", [0, 1]), "name"),
+        (lambda: mv.Component("x", [0, 1], labels=["a", "a"]), "must differ"),
+        (lambda: mv.Component("x", [0, 1], performance=[1]), "2 states but 1 performances"),
+        (lambda: mv.Event("x", "0.1"), "finite number"),
+        (lambda: A and B, "not true or false"),
+        (lambda: max(A, B), "compared with a state"),
+        (lambda: A & True, "not True"),
+        (lambda: mv.minimum(), "at least one"),
+        (lambda: mv.between(2, 1, A, B), "cannot happen"),
+        (lambda: mv.System(A & mv.Event("A", 0.1)), "two different .* 'A'"),
+        (lambda: mv.System(A & B, A | B), "name of their own"),
+        (lambda: mv.truth_vector([A, B], [0, 1, 1]), "4 values, not 3"),
+        (lambda: mv.truth_vector([A], ["Up", "Down"]), "list the output's states"),
+        (lambda: mv.truth_function([A], lambda a: a / 2), "0.5 is not a state"),
+        (lambda: mv.truth_table([A, T], [(0, "X", 0), (1, "Off", 1)]), "no row covers A=1, T=Half on"),
+        (lambda: mv.truth_table([A, T], [("X", "X", 0), (1, 2, 1)]), "rows 1 and 2 conflict.* A=1, T=On"),
+        (lambda: mv.truth_table([A], [(0, 0), (2, 1)]), "row 2: 'A' has no state 2"),
+        (lambda: mv.truth_table([A], [(0, 0, 0)]), "row 1: it has 3 cells"),
+        (lambda: mv.truth_table([mv.Component("x", [0, 1], labels=["X", "Y"])], [("X", 0)]), "both a label"),
+    ],
+)
+def test_bad_models(make, message):
+    with pytest.raises(mv.InputError, match=message):
+        make()
+
+
+def test_a_wide_table_with_dont_cares_is_never_expanded():
+    events = [mv.Event(f"e{i}", 0.1) for i in range(60)]
+    rows = [["X"] * i + [1] + ["X"] * (59 - i) + [1] for i in range(60)] + [[0] * 61]
+    close(chances(mv.truth_table(events, rows)), [0.9**60, 1 - 0.9**60])
+
+
+def test_components_cannot_be_changed_but_can_be_copied():
+    with pytest.raises(AttributeError, match="with_probabilities"):
+        T.probabilities = (1, 0, 0)
+    for twin in (copy.deepcopy(T), pickle.loads(pickle.dumps(T))):
+        assert (twin.states, twin.probabilities, twin.performance) == (T.states, T.probabilities, (0, 50, 100))

@@ -1,0 +1,83 @@
+"""Drawings, charts and the widget."""
+
+import pytest
+from lxml import etree
+from oracle import GRID, close
+
+import mvlkit as mv
+from mvlkit import system as system_module
+
+AWKWARD = ["<b>bold</b>", "a::b", 'say "hi"', "back\\slash\\N\\", "&amp; &", "<script>", "Öl"]
+
+
+def texts(svg, within="g"):
+    root = etree.fromstring(svg.encode() if isinstance(svg, str) else bytes(svg))
+    return [node.text.strip() for node in root.xpath(f"//*[local-name()='g'][{within}]/*[local-name()='text']")]
+
+
+def dashed(svg):
+    return sorted(texts(svg, "*[@stroke-dasharray]"))
+
+
+def test_edges_show_state_and_probability_without_a_system_dot(monkeypatch):
+    monkeypatch.setenv("PATH", "")
+    svg = mv.example("radix3").diagram(order=["B", "A"])._repr_svg_()
+    edges = ["0/0.2", "1/0.3", "2/0.5", "0/0.25", "1/0.5", "2/0.25", "0/0.25", "1,2/0.75"]
+    assert sorted(texts(svg, "@class='edge'")) == sorted(edges)
+
+
+def test_the_papers_highlighted_path(grid):
+    diagram = grid["Generation"].diagram()
+    assert dashed(diagram.draw(highlight=[0, 1, 2]).pipe("svg")) == ["0/0.002", "1,2/0.9", "1/0.009"]
+    assert dashed(diagram.draw().pipe("svg")) == []
+
+
+def test_names_stay_text():
+    system = mv.System(mv.maximum([mv.Component(name, [0.5, 0.5]) for name in AWKWARD], name="<i>", labels=AWKWARD[:2]))
+    for drawing in (system.draw(), system.diagram().draw()):
+        assert set(AWKWARD) <= set(texts(drawing.pipe("svg"), "@class='node'"))
+    chart = mv.lab.state_chart(system)
+    assert (chart.layout.title.text, chart.layout.xaxis.ticktext[0]) == ("&lt;i&gt;", "&lt;b&gt;bold&lt;/b&gt;")
+
+
+def test_a_constant_diagram_is_one_box(grid):
+    assert texts(grid["TX1 | ~TX1"].diagram()._repr_svg_(), "@class") == ["1"]
+
+
+def test_writing_a_picture(grid, tmp_path):
+    grid.draw().write(tmp_path / "tree.svg")
+    assert "Transmission" in texts((tmp_path / "tree.svg").read_bytes(), "@class")
+    for path in (tmp_path / "tree.nonsense", tmp_path / "missing" / "tree.svg"):
+        with pytest.raises(mv.InputError):
+            grid.draw().write(path)
+    assert [path.name for path in tmp_path.iterdir()] == ["tree.svg"]
+
+
+def test_the_chart_uses_a_log_scale_only_across_decades(grid):
+    assert [mv.lab.state_chart(each).layout.yaxis.type for each in (grid, grid["Wind"])] == ["log", None]
+
+
+def test_sliders_change_the_chart_and_the_diagram_without_compiling(grid, monkeypatch):
+    widget = mv.explore(grid)
+    monkeypatch.setattr(system_module, "compile_top", None)
+    close(widget._chart.data[0].y, GRID)
+    coal, hydro, wind, *_ = widget._controls
+    wind.sliders[0].value = 0.55
+    close([slider.value for slider in wind.sliders], [0.55, 0.15, 0.3])
+    close(widget._chart.data[0].y, grid.with_probabilities({"Wind": [0.55, 0.15, 0.3]}).probabilities())
+    assert "0/0.55" in texts(widget._picture.value, "@class")
+    wind.sliders[0].value = 1
+    wind.sliders[0].value = 0.1
+    close(widget.system.probabilities(), GRID)
+    coal.highlight.value, hydro.highlight.value = 0, 0
+    assert dashed(widget._picture.value) == ["0/0.001", "0/0.002"]
+    coal.sliders[0].value = 1
+    assert "P(2) = 0. " in widget._message.value and widget._chart.data[0].y[2] == 0
+    widget._reset(None)
+    close(widget._chart.data[0].y, GRID)
+    assert dashed(widget._picture.value) == []
+
+
+def test_a_large_model_gets_some_sliders_and_no_diagram():
+    widget = mv.explore(mv.System(mv.atleast(30, [mv.Event(f"e{i}", 0.5) for i in range(60)])))
+    assert "Sliders for 12 of 60 components. The diagram is too large" in widget._message.value

@@ -1,0 +1,121 @@
+"""The questions that a System answers, and its options."""
+
+import math
+import pickle
+
+import pandas as pd
+import pytest
+from oracle import GRID, close
+
+import mvlkit as mv
+from mvlkit import system as system_module
+
+
+def test_the_papers_figures(grid):
+    close(grid["Generation"].probabilities(), [0.0010018, 0.0021582, 0.99684])
+    close(grid["Transmission"].probabilities(), [0.005, 0.995])
+    close(mv.example("radix3").probabilities(), [0.05, 0.175, 0.775])
+
+
+def test_answers_are_labelled(grid):
+    assert grid["wind"].probabilities().to_dict() == {"Offline": 0.1, "Degraded": 0.3, "Operational": 0.6}
+    assert grid.probabilities().name == "Grid"
+    close(grid["Grid >= 1"].probabilities(), [GRID[0], GRID[1] + GRID[2]])
+    assert "Hydro" in grid and "Solar" not in grid
+
+
+def test_several_tops_must_be_chosen_from():
+    model = mv.example("connectives")
+    with pytest.raises(mv.InputError, match="'Same', 'Implied', 'OneOrTwo', 'Switched'"):
+        model.probabilities()
+    close(model["Implied"].probabilities(), [0.08, 0.92])
+
+
+def test_nothing_is_recompiled_and_nothing_is_changed(grid, monkeypatch):
+    grid.probabilities()
+    monkeypatch.setattr(system_module, "compile_top", None)
+    changed = grid.with_probabilities({"TX1": {"Down": 0}})
+    close(changed["Grid"].probabilities(), [0.0010018, 0.0021582, 0.99684])
+    close(changed.sweep({"TX1=Down": [0.1]}).iloc[0], GRID)
+    close(grid.probabilities(), GRID)
+
+
+def test_an_event_that_was_impossible_can_still_be_asked_about():
+    system = mv.System(mv.Event("A", 0) & mv.Event("B", 0.5))
+    assert system.importance().birnbaum.tolist() == [0.5, 0]
+    assert system.with_probabilities({"A": 0.5}).probabilities().tolist() == [0.75, 0.25]
+
+
+def test_the_forms_of_a_sweep_agree(grid):
+    rows = [[0.1, 0.3, 0.6], [0.5, 0.25, 0.25]] * 70
+    want = [grid.with_probabilities({"Coal": row}).probabilities() for row in rows]
+    close(grid.sweep({"Coal": rows}), want)
+    close(grid.sweep(pd.DataFrame(rows, columns=pd.MultiIndex.from_product([["Coal"], range(3)]))), want)
+    frame = pd.DataFrame(rows, range(5, 145), ["coal=offline", "Coal=1", "unused"]).drop(columns="unused")
+    close(grid.sweep(frame), want)
+    assert grid.sweep(frame).index.equals(frame.index) and grid.sweep(frame[:0]).shape == (0, 3)
+    close(mv.example("four_events").sweep({"A": [1e-30, 1]})[1], [0.028e-30, 0.028])
+
+
+def test_importance_by_hand():
+    table = mv.example("four_events").importance()
+    close(table.loc["A"], [0.028, 1, 1, 10, math.inf])
+    close(table.loc["C"], [0.008, 2 / 7, 5 / 14, 25 / 7, 1.4])
+    close(mv.example("liquid_level").importance().birnbaum, [0.00152534, 0.99847466, 0.00249359])
+
+
+def test_importance_keeps_its_digits_near_certainty():
+    a, b = mv.Event("a", 1e-20), mv.Event("b", 1e-15)
+    close(mv.System(~(a & b)).importance().birnbaum, [-1e-15, -1e-20])
+    close(mv.System((a & b) | mv.Event("c", 0.5)).importance().birnbaum, [0.5e-15, 0.5e-20, 1])
+    close(mv.System(a | mv.Event("d", 0.5)).importance().rrw, [1, 0.5e20])
+
+
+def test_direction():
+    event, part = mv.Event("Flood", 0.1), mv.Component("Pump", [0.2, 0.8])
+    works, fails = mv.System(part & ~event), mv.System(~part | event).with_options(failure_state=1)
+    assert (works.failure_state, mv.System(event).failure_state) == (0, 1)
+    close(works.importance().birnbaum, [0.9, 0.8])
+    close(fails.importance(), works.importance())
+
+
+def test_pickles_keep_probabilities_top_and_options(grid):
+    system = grid.with_probabilities({"TX1": [0.5, 0.5]}).with_options(order=["TX2"])["Transmission & TX1"]
+    twin = pickle.loads(pickle.dumps(system))
+    assert twin.probabilities().equals(system.probabilities()) and twin.diagram().order == ("TX2", "TX1")
+    assert pickle.loads(pickle.dumps(grid.diagram())) == grid.diagram()
+
+
+def test_the_components_table_reads_back(grid):
+    gates = pd.DataFrame({"gate": ["G"], "formula": ["threshold(total(Coal, Hydro, Wind), 1600, 2400)"]})
+    close(mv.read(grid.components, gates).probabilities(), grid["Generation"].probabilities())
+
+
+@pytest.mark.parametrize(
+    ("ask", "message"),
+    [
+        (lambda grid: grid["Generaton"], "did you mean 'Generation'"),
+        (lambda grid: grid[0], "expected the name"),
+        (lambda grid: grid.importance(), "binary systems, but 'Grid' has 3"),
+        (lambda grid: grid.probabilities(method="fast"), "the methods are"),
+        (lambda grid: grid.probabilities(given={"Coal": "Broken"}), "no state 'Broken'"),
+        (lambda grid: grid.with_probabilities({"TX1": [0, 1]}).probabilities(given={"TX1": 0}), "impossible"),
+        (lambda grid: grid.with_probabilities({"Coal": [0.5, 0.5]}), "3 states but 2"),
+        (lambda grid: grid.with_probabilities({"Coal": {0: 0.5}}), "lacks probabilities for Degraded, Operational"),
+        (lambda grid: grid.with_probabilities({"TX1": 0.5}), "which state"),
+        (lambda grid: grid.with_probabilities({"Grid": [0, 0, 1]}), "is a gate"),
+        (lambda grid: grid.sweep({"TX1=Down": [0.1, 1.5]}), "row 1 of the sweep: .* outside 0 to 1"),
+        (lambda grid: grid.sweep({"TX1=Down": [0.1, None]}), "row 1 of the sweep"),
+        (lambda grid: grid.sweep({"TX1=Down": [0.1], "TX1=Up": [0.8]}), "row 0 .* sum to 0.9"),
+        (lambda grid: grid.sweep({"TX1=Down": [0.1], "TX1=0": [0.1]}), "twice"),
+        (lambda grid: grid.sweep({"TX9=Down": [0.1]}), "column 'TX9=Down' .* unknown name"),
+        (lambda grid: grid.sweep({"TX1=Down": ["x"]}), "numbers"),
+        (lambda grid: grid.with_options(memory="lots"), "such as '8GB'"),
+        (lambda grid: grid.diagram(order=["Coal", "Coal"]), "twice"),
+        (lambda grid: grid.diagram().evaluate({"Coal": 2}), "'Hydro' is needed"),
+        (lambda grid: mv.example("grid"), "power_grid"),
+    ],
+)
+def test_bad_questions(grid, ask, message):
+    with pytest.raises(mv.InputError, match=message):
+        ask(grid)

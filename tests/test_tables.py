@@ -1,0 +1,200 @@
+"""Table models, as people save them and as they get them wrong."""
+
+import csv
+import io
+import random
+import re
+import warnings
+
+import openpyxl
+import pandas as pd
+import pytest
+from hypothesis import given
+from oracle import DATA, GRID, close, seeds
+
+import mvlkit as mv
+from mvlkit import limits
+
+CLEAN = {path.name: path.read_text() for path in sorted((DATA / "power_grid").iterdir())}
+MEGAWATTS = {path.name: path.read_text() for path in sorted((DATA / "power_grid_megawatts").iterdir())}
+
+
+def rows_of(text):
+    return list(csv.reader(io.StringIO(text)))
+
+
+def saved(text, delimiter=",", cell=str, above=(), margin=0, **dialect):
+    output = io.StringIO()
+    rows = [[""] * margin + [cell(each) for each in row] for row in rows_of(text)]
+    csv.writer(output, delimiter=delimiter, **dialect).writerows([*above, *rows])
+    return output.getvalue()
+
+
+def fractions(change):
+    return lambda cell: change(cell) if cell.startswith("0.") else cell
+
+
+def edited(name, old, new, files=CLEAN):
+    assert old in files[name]
+    return {**files, name: files[name].replace(old, new, 1)}
+
+
+WAYS = {
+    "byte-order mark": lambda text: text.encode("utf-8-sig"),
+    "UTF-16": lambda text: saved(text, "\t").encode("utf-16"),
+    "UTF-16 with no mark": lambda text: text.encode("utf-16-be"),
+    "UTF-32": lambda text: text.encode("utf-32"),
+    "old Mac line ends": lambda text: text.replace("\n", "\r"),
+    "semicolons and decimal commas": lambda text: saved(text, ";", fractions(lambda cell: cell.replace(".", ","))),
+    "quoted decimal commas": lambda text: saved(text, ",", fractions(lambda cell: cell.replace(".", ","))),
+    "percentages": lambda text: saved(text, ";", fractions(lambda c: f"{float(c) * 100:.1f}\xa0%".replace(".", ","))),
+    "exponents": lambda text: saved(text, cell=fractions(lambda cell: f"{float(cell):.2E}")),
+    "whole numbers as floats": lambda text: saved(text, cell=lambda cell: cell + ".0" if cell.isdigit() else cell),
+    "thousands": lambda text: saved(text, cell=lambda cell: f"{int(cell):,}" if cell.isdigit() else cell),
+    "German thousands": lambda text: saved(
+        text, ";", lambda c: f"{int(c):_}".replace("_", ".") if c.isdigit() else c.replace("0.", "0,")
+    ),
+    "everything quoted": lambda text: saved(text, quoting=csv.QUOTE_ALL),
+    "nothing quoted": lambda text: text.replace('"', ""),
+    "Excel's hint": lambda text: "sep=;\r\n" + saved(text, ";"),
+    "a title": lambda text: saved(text, ";", above=[["Plants, lines, and so on"], [], ["Saved", "in May"]]),
+    "a title that names an input": lambda text: saved(text, above=[["Coal", "and the others"]]),
+    "a margin": lambda text: saved(text, margin=2, above=[["Title"]]),
+    "empty rows and columns": lambda text: text.replace("\n", ",,\n,,,\n\n"),
+    "stray spaces": lambda text: saved(text, cell=lambda cell: f" {cell}\xa0 "),
+    "upper-case headers": lambda text: text.partition("\n")[0].upper() + "\n" + text.partition("\n")[2],
+    "rows in reverse": lambda text: "\n".join([text.splitlines()[0], *text.splitlines()[:0:-1]]),
+    "merged names": lambda text: re.sub(r"(?m)^[A-Z]\w+(,[12],)", r"\1", text),
+}
+
+
+@pytest.mark.parametrize("way", WAYS)
+@pytest.mark.parametrize("files", [CLEAN, MEGAWATTS], ids=["table", "megawatts"])
+def test_ways_of_saving(folder, way, files):
+    close(mv.read(folder({name: WAYS[way](text) for name, text in files.items()})).probabilities(), GRID)
+
+
+@pytest.mark.parametrize(("label", "page"), [("Außer Betrieb", "cp1252"), ("Станция отключена полностью", "cp1251")])
+def test_a_guessed_code_page_is_announced(folder, label, page):
+    path = folder({name: text.replace("Offline", label).encode(page) for name, text in CLEAN.items()})
+    with pytest.warns(mv.MvlkitWarning, match=f"components.csv: not Unicode, so read as {page}"):
+        assert mv.read(path)["Coal"].states[0] == label
+    close(mv.read(path, encoding=page).probabilities(), GRID)
+
+
+def test_stray_files(folder):
+    strays = {"~$components.xlsx": b"\x05Owner", "._gates.csv": b"\0\5", ".~lock.gates.csv#": "x", "plan.pdf": "%PDF"}
+    path = folder({**CLEAN, **strays, "empty.csv": ""})
+    close(mv.read(path).probabilities(), GRID)
+    folder({"README.txt": "The grid.\nCoal, hydro and wind feed it, by two lines.\nAsk first.", "view.xml": "<view/>"})
+    with pytest.warns(mv.MvlkitWarning, match="passed over.*view.xml.*README.txt"):
+        close(mv.read(path).probabilities(), GRID)
+
+
+def test_workbooks(tmp_path):
+    book = openpyxl.Workbook()
+    for index, text in enumerate(CLEAN.values()):
+        sheet = book.create_sheet(f"Sheet {index}")
+        for row in [["A title"], [], *rows_of(text)]:
+            sheet.append([None, *(float(cell) if cell[:1].isdigit() else cell for cell in row)])
+    book.save(tmp_path / "grid.xlsx")
+    close(mv.read(tmp_path / "grid.xlsx").probabilities(), GRID)
+    close(mv.read(tmp_path).probabilities(), GRID)
+    book["Sheet 0"]["E5"] = "#DIV/0!"
+    book.save(tmp_path / "grid.xlsx")
+    with pytest.raises(mv.InputError, match=r"grid.xlsx, sheet 'Sheet 0', row 5: the probability '#DIV/0!'"):
+        mv.read(tmp_path / "grid.xlsx")
+
+
+def test_data_frames():
+    frames = {name: pd.read_csv(io.StringIO(text)) for name, text in CLEAN.items()}
+    close(mv.read(frames).probabilities(), GRID)
+    close(mv.read(*(frame.set_index(frame.columns[0]) for frame in frames.values())).probabilities(), GRID)
+    close(mv.read(list(frames.values()), top="Transmission").probabilities(), [0.005, 0.995])
+
+
+def test_names_stay_as_typed(folder):
+    events = "event,probability\nNA,0.1\nNone,0.2\n007,0.3\na,1/2\nA,1\n"
+    system = mv.read(folder({"e.csv": events, "g.csv": "gate,formula\nTop,NA & None & `007` & a & A\n"}))
+    assert system.components.component.unique().tolist() == ["NA", "None", "007", "a", "A"]
+    close(system.probabilities()[1], 0.003)
+
+
+def test_rows_with_no_probability_label_a_gate_or_a_table(folder):
+    files = {
+        "c.csv": "component,state,label,probability\nP,0,Off,0.1\nP,1,On,0.9\nOut,0,Dry,\nOut,1,Low,\nOut,2,Full,\n"
+        "Top,0,Bad,\nTop,1,Good,\n",
+        "t.csv": "P,Mid\nOFF,FALSE\non,TRUE\n",
+        "u.csv": "Mid,Out\n0,dry\n1,Low\n",
+        "g.csv": "gate,formula,notes\nTop,Out >= Low,anything\n",
+    }
+    system = mv.read(folder(files))
+    assert system.probabilities().to_dict() == {"Bad": 0.1, "Good": 0.9}
+    assert system["Out"].probabilities().to_dict() == {"Dry": 0.1, "Low": 0.9, "Full": 0}
+
+
+@pytest.mark.parametrize(
+    ("files", "message"),
+    [
+        (edited("components.csv", "0.98", "0.89"), r"components.csv, row 2: .*'Coal' sum to 0.91,"),
+        (edited("components.csv", "0.018", "1.8"), r"components.csv, row 3: .* 1.8, outside"),
+        (edited("components.csv", "0.018", ""), r"row 3: this state of 'Coal' has no probability"),
+        (edited("components.csv", "0.018", "0,018"), r"row 3: '600' is in a column with no heading"),
+        (edited("components.csv", "Coal,1", "Coal,0"), r"row 3: state 0 of 'Coal' is already in row 2"),
+        (edited("components.csv", "Coal,0", "Coal,3"), r"row 2: .* numbered from 0"),
+        (edited("components.csv", "Coal,0", "Coal,Off"), r"row 2: the state 'Off' is not a number"),
+        (edited("components.csv", "performance", "perfomance"), r"row 1: .* did you mean 'performance'"),
+        (edited("components.csv", "probability", "prob"), r"components.csv, row 1: .* needs the column 'probability'"),
+        (edited("gates.csv", "formula", "formulas"), r"gates.csv, row 1: .* needs the column 'formula'"),
+        (edited("gates.csv", "TX2", "TX3"), r"gates.csv, row 2: unknown name 'TX3'; did you mean 'TX"),
+        (edited("gates.csv", "TX2", "Grid"), r"gates.csv, row 3: .* cycle through Transmission, Grid"),
+        (
+            edited("gates.csv", "Grid", "Coal"),
+            r"gates.csv, row 3: 'Coal' is already defined at .*components.csv, row 2",
+        ),
+        (edited("gates.csv", "TX2)", "TX2"), r"gates.csv, row 2: a bracket is never closed"),
+        (edited("generation.csv", "1,1,X,1\n", ""), r"generation.csv: no row covers Coal=Degraded, Hydro=Degraded"),
+        (edited("generation.csv", "2,2,X,2", "2,2,X,2\n0,2,1,2"), r"generation.csv, rows 6 and 13 conflict"),
+        (edited("generation.csv", "0,1,0,0", "0,1,,0"), r"generation.csv, row 3: the cell of 'Wind' is empty"),
+        (edited("generation.csv", "0,1,0,0", "0,1,3,0"), r"generation.csv, row 3: 'Wind' has no state '3'"),
+        (edited("generation.csv", "Wind", "Wnid"), r"generation.csv, row 1: unknown name 'Wnid'; did you mean 'Wind'"),
+        ({**CLEAN, "t.csv": "Wnid,Calm\n0,1\n1,0\n2,0\n"}, r"t.csv, row 1: unknown name 'Wnid'"),
+        ({**CLEAN, "old.xls": "x"}, r"old.xls: .* save it as .xlsx"),
+        ({"a.xlsx": "not a zip"}, r"a.xlsx: this is not a workbook"),
+        ({"c.csv": "component;state;probability;performance\nA;0;0;0\nA;1;1;1.500"}, r"row 3: .*'1.500' is ambiguous"),
+        ({"c.csv": "component,state,probability\nA,0,\nA,1,"}, r"c.csv, row 2: 'A' has no probabilities"),
+        ({"e.csv": 'event,probability\n"A,0.1\nB,0.2\n'}, r"e.csv, row 2"),
+        ({}, "no model found"),
+    ],
+)
+def test_errors_name_the_file_the_row_and_the_cause(folder, files, message):
+    with pytest.raises(mv.InputError, match=message):
+        mv.read(folder(files))
+
+
+def test_files_that_are_missing_or_too_large(folder, monkeypatch):
+    path = folder(CLEAN)
+    with pytest.raises(mv.InputError, match=r"no such file or folder; did you mean 'gates\.csv'"):
+        mv.read(path / "gate.csv")
+    for limit in ("TABLE_CELLS", "FILE_BYTES"):
+        monkeypatch.setattr(limits, limit, 50)
+        with pytest.raises(mv.LimitError, match=f"components.csv: more than the limit of 50 {limit[-5:].lower()}"):
+            mv.read(path)
+
+
+@given(seeds)
+def test_damaged_files_give_an_answer_or_an_error_of_ours(tmp_path_factory, seed):
+    rng, path = random.Random(seed), tmp_path_factory.mktemp("damaged")
+    files = dict(rng.choice([CLEAN, MEGAWATTS, {"model.xml": (DATA / "connectives.xml").read_text()}]))
+    name = rng.choice(list(files))
+    tokens = re.findall(r"\w+|\W", files[name])
+    for _ in range(rng.randint(1, 3)):
+        tokens[rng.randrange(len(tokens))] = rng.choice([*tokens, *'"`\0;\n~%²', "", "-1", "1e999", "9" * 400, "nan"])
+    for each, text in {**files, name: "".join(tokens)}.items():
+        (path / each).write_bytes(text.encode())
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            model = mv.read(path)
+        assert all(model[top].probabilities().sum() == pytest.approx(1) for top in model.tops)
+    except mv.MvlkitError as error:
+        assert str(path) in str(error)
