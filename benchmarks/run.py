@@ -2,8 +2,9 @@
 
     python benchmarks/run.py CORPUS [NAME ...]
 
-CORPUS is a folder with the Aralia trees in `aralia/`. The peers are the `scram` command and the
-`bench` extra. Each benchmark runs in a process of its own, and checks that the two sides agree.
+CORPUS is a folder with the Aralia trees in `aralia/` and BIF files in `networks/`. The peers are the
+`scram` command and the `bench` extra.
+ Each benchmark runs in a process of its own, and checks that the two sides agree.
 """
 
 import argparse
@@ -13,7 +14,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-BENCHMARKS = ["aralia", "weighted_sum", "min_max_tree", "command"]
+BENCHMARKS = ["aralia", "weighted_sum", "min_max_tree", "command", "table_one", "chain", "diagnosis"]
 
 
 def main() -> None:

@@ -19,8 +19,14 @@ def compare(title, ours, theirs, peer, repeats=5, rel=1e-9):
     """Warm both sides up, check that they agree, then print the medians of runs that alternate."""
     np.testing.assert_allclose(ours(), theirs(), rtol=rel)
     times = [(timed(ours)[0], timed(theirs)[0]) for _ in range(repeats)]
-    report(title, *map(statistics.median, zip(*times, strict=True)), peer)
+    medians = [statistics.median(side) for side in zip(*times, strict=True)]
+    report(title, *medians, peer)
+    return medians
+
+
+def shown(seconds):
+    return f"{seconds:.3g} s" if seconds >= 1 else f"{seconds * 1000:.3g} ms"
 
 
 def report(title, ours, theirs, peer):
-    print(f"| {title} | {ours:.3g} s | {peer} {theirs:.3g} s | {theirs / ours:.1f} |", flush=True)
+    print(f"| {title} | {shown(ours)} | {peer} {shown(theirs)} | {theirs / ours:.3g} |", flush=True)

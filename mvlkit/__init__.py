@@ -16,15 +16,17 @@ from .model.truth import truth_function, truth_table, truth_vector
 if _TYPE_CHECKING:
     from . import lab as lab
     from .lab import explore
-    from .labelled import Diagram
-    from .reading import example, examples, read
-    from .system import System
+    from .labelled import Diagram, EdgeValuedDiagram
+    from .reading import example, examples, read, write
+    from .system import Explanation, System
 
 __version__ = "0.1.0"
 __all__ = [
     "Component",
     "Diagram",
+    "EdgeValuedDiagram",
     "Event",
+    "Explanation",
     "Expression",
     "Gate",
     "InputError",
@@ -49,16 +51,15 @@ __all__ = [
     "truth_function",
     "truth_table",
     "truth_vector",
+    "write",
 ]
 
 # These need Numba and pandas, which take most of a second to import.
 _LAZY = {
-    "Diagram": "labelled",
-    "System": "system",
-    "example": "reading",
-    "examples": "reading",
+    **dict.fromkeys(["Diagram", "EdgeValuedDiagram"], "labelled"),
+    **dict.fromkeys(["Explanation", "System"], "system"),
+    **dict.fromkeys(["example", "examples", "read", "write"], "reading"),
     "explore": "lab",
-    "read": "reading",
 }
 
 

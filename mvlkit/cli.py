@@ -14,7 +14,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, NoReturn
 
 from . import __version__
-from .errors import InputError, MvlkitError, MvlkitWarning, listed, quoted
+from .errors import MvlkitError, MvlkitWarning, listed
 
 if TYPE_CHECKING:
     from .system import System
@@ -59,7 +59,7 @@ def _parser() -> argparse.ArgumentParser:
     analyze = commands.add_parser("analyze", help="print the probability of each state", allow_abbrev=False)
     analyze.set_defaults(run=_analyze)
     add = analyze.add_argument
-    add("paths", nargs="+", metavar="PATH", help="the model: folders of tables, workbooks or Open-PSA files")
+    add("paths", nargs="+", metavar="PATH", help="the model: folders of tables, workbooks, Open-PSA or BIF files")
     add("--top", action="append", metavar="NAME_OR_FORMULA", help="what to analyse (default: each unused gate)")
     add("--given", action="append", default=[], metavar="NAME=STATE", help="a known state; may be repeated")
     add("--importance", action="store_true", help="also rank the components of a binary system")
@@ -71,17 +71,17 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _analyze(options: argparse.Namespace) -> str:
-    from .model.changes import split_state
+    from .model.evidence import Evidence, observe, split_state
     from .reading import read
 
     model = read(*options.paths, encoding=options.encoding)
     model = model.with_options(memory=options.memory, progress=not options.quiet)
     results, texts = {}, []
     try:
-        given: dict[str, str] = {}
-        for node, state in (split_state(model._model, text) for text in options.given):
-            if node._state(given.setdefault(str(node.name), state)) != node._state(state):
-                raise InputError(f"--given puts {quoted(node.name)} in two states")
+        evidence: Evidence = {}
+        for text in options.given:
+            observe(evidence, *split_state(model._model, text))
+        given = {node: node.states[state] for node, state in evidence.items()}
         for system in [model[top] for top in options.top or model.tops] or [model]:
             result: dict[str, Any] = {
                 "states": [str(state) for state in system.states],

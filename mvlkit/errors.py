@@ -13,6 +13,12 @@ class MvlkitError(Exception):
         """Return the same error with `place`, such as a file and row, in front of its message."""
         return type(self)(f"{place}: {self}") if place else self
 
+    def within(self, source: str, otherwise: str = "") -> Self:
+        """Return the same error in a file, or at `otherwise` if its message does not start with a row or line."""
+        if str(self).startswith(("row", "line")):
+            return type(self)(f"{source}, {self}")
+        return self.at(otherwise or source)
+
 
 class InputError(MvlkitError, ValueError):
     """A file, a model or an argument is wrong."""

@@ -1,4 +1,4 @@
-"""Diagram: a forest of one root, with the names and labels that make it readable."""
+"""Diagram and EdgeValuedDiagram: forests of one root, with the names and labels that make them readable."""
 
 from __future__ import annotations
 
@@ -6,59 +6,54 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
 
 from . import limits
+from .compiler import valued
 from .compiler.compiled import Options, building
 from .diagram.builder import build
 from .diagram.forest import Forest
 from .diagram.jit import Floats
 from .diagram.program import Program
 from .errors import InputError, quoted
-from .model.changes import pairs
-from .model.expression import Component, State
+from .model.expression import Component, Expression, State, Total, bottom_up, causes
 from .model.gates import Labels, constant
 from .model.names import Names
 from .model.truth import truth_function
+from .model.values import Exact, pairs, plain
 
 if TYPE_CHECKING:
     from .drawing.graph import Drawing
 
-Variable = tuple[Component, Floats]  # with the probabilities that are drawn on its edges
+Variable = tuple[Component, Floats | None]  # with the probabilities for its edges, unless it is dependent
+States = Mapping[Any, State] | Sequence[State]
 
 
-def state_index(states: Sequence[State]) -> pd.Index:
+def state_index(top: Expression) -> pd.Index:
     """Return the index of an answer that has one entry for each state."""
-    return pd.Index(states, name="state")
+    numbered = top._labels is None and not isinstance(top, Total)
+    return pd.Index(range(top._radix) if numbered else top.states, name="state")
 
 
-class Diagram:
-    """A reduced, ordered, mixed-radix decision diagram, from `System.diagram`. It is immutable.
+class _Labelled:
+    """What both kinds of diagram offer."""
 
-    Two diagrams are equal when they are the same function of components with the same names: put in
-    one store, their roots are then the same node.
+    _unit: Exact = 1
 
-    >>> import mvlkit as mv
-    >>> a, b = mv.Event("A", 0.1), mv.Event("B", 0.2)
-    >>> mv.System(~(a & b)).diagram() == mv.System(~b | ~a).diagram()
-    True
-    """
-
-    def __init__(
-        self, name: str, states: tuple[State, ...], variables: list[Variable], forest: Forest, options: Options
-    ) -> None:
-        self._name, self._states, self._variables, self._forest = name, states, variables, forest
+    def __init__(self, top: Expression, variables: list[Variable], forest: Forest, options: Options) -> None:
+        self._top, self._variables, self._forest = top, variables, forest
         self._options = replace(options, order=None)
 
     @property
     def name(self) -> str:
         """The name of the top."""
-        return self._name
+        return str(self._top.name)
 
     @property
     def states(self) -> tuple[State, ...]:
         """The states of the top."""
-        return self._states
+        return self._top.states
 
     @property
     def order(self) -> tuple[str, ...]:
@@ -70,13 +65,76 @@ class Diagram:
         """The number of nodes, not counting the terminals."""
         return self._forest.size
 
-    def evaluate(self, states: Mapping[Any, State] | Sequence[State]) -> State:
-        """Return the top's state, given the components' by name or as a list in this diagram's order."""
-        numbers = self._numbers(states)
-        *_, node = self._forest.walk(numbers)
-        if (level := self._forest.level(node)) >= 0:
+    def draw(self, *, highlight: States | None = None, probabilities: bool = True) -> Drawing:
+        """Return a Graphviz graph with `state/probability` on its edges, and any edge values in brackets.
+
+        `highlight` gives component states, as for `evaluate`, and marks the path that they select.
+        The edges of a dependent component show no probability, since it differs from path to path.
+        """
+        from .drawing.diagram import draw_diagram
+
+        path = self._numbers({} if highlight is None else highlight)
+        rows = [row if probabilities else None for _, row in self._variables]
+        return draw_diagram(self._forest, self.order, self._top, self._options.failure_state, rows, path, self._unit)
+
+    def __hash__(self) -> int:
+        return hash(self._signature())
+
+    def __repr__(self) -> str:
+        sizes = f"{self.size:,} nodes over {len(self._variables):,} components"
+        return f"<{type(self).__name__} of {self._top._title}: {sizes}>"
+
+    def _repr_svg_(self) -> str | None:
+        return self.draw()._repr_svg_() if self.size <= limits.DRAWN_NODES // 5 else None
+
+    def __getstate__(self) -> dict[str, Any]:
+        # Listing inputs before their gates keeps pickle from recursing.
+        return {"_nodes": bottom_up([self._top, *(node for node, _ in self._variables)], causes), **self.__dict__}
+
+    def _needed(self) -> list[bool]:
+        """Whether each level has any node."""
+        return list(self._forest.starts[1:] > self._forest.starts[:-1])
+
+    def _signature(self) -> frozenset[tuple[str, int]]:
+        levels = zip(self._variables, self._needed(), strict=True)
+        return frozenset((node.name, node._radix) for (node, _), needed in levels if needed)
+
+    def _numbers(self, states: Any) -> list[int]:
+        """Return the state number at each level, or -1 where none is given."""
+        if isinstance(states, list | tuple | np.ndarray):
+            if len(states) != len(self._variables):
+                raise InputError(f"the diagram has {len(self._variables)} components, not {len(states)}")
+            states = dict(zip(self.order, states, strict=True))
+        levels = Names({name: level for level, name in enumerate(self.order)})
+        numbers = [-1] * len(self._variables)
+        for name, state in pairs(states, "the states"):
+            level = levels.find(name)
+            numbers[level] = self._variables[level][0]._state(state)
+        return numbers
+
+    def _path(self, numbers: list[int]) -> list[int]:
+        """Return the nodes from the root to a terminal."""
+        nodes = list(self._forest.walk(numbers))
+        if (level := self._forest.level(nodes[-1])) >= 0:
             raise InputError(f"the state of {quoted(self.order[level])} is needed too")
-        return self._states[node]
+        return nodes
+
+
+class Diagram(_Labelled):
+    """A reduced, ordered, mixed-radix decision diagram, from `System.diagram`. It is immutable.
+
+    Two diagrams are equal when they are the same function of components with the same names: put in
+    one store, their roots are then the same node.
+
+    >>> import mvlkit as mv
+    >>> a, b = mv.Event("A", 0.1), mv.Event("B", 0.2)
+    >>> mv.System(~(a & b)).diagram() == mv.System(~b | ~a).diagram()
+    True
+    """
+
+    def evaluate(self, states: States) -> State:
+        """Return the top's state, given the components' by name or as a list in this diagram's order."""
+        return self.states[self._path(self._numbers(states))[-1]]
 
     def count(self) -> pd.Series:
         """Return how many combinations of the components' states lead to each state of the top."""
@@ -92,7 +150,7 @@ class Diagram:
         free = [variable for variable, state in zip(self._variables, numbers, strict=True) if state < 0]
         program, levels = Program([node._radix for node, _ in free]), iter(range(len(free)))
         result = program.compose(self._forest, [next(levels) if state < 0 else ~state for state in numbers])
-        return Diagram(self._name, self._states, free, self._build(program, [result]), self._options)
+        return Diagram(self._top, free, self._build(program, [result]), self._options)
 
     def apply(
         self, function: Callable[..., State], *others: Diagram, name: str = "Top", labels: Labels = None
@@ -105,67 +163,29 @@ class Diagram:
         if not all(isinstance(other, Diagram) for other in others):
             raise InputError("apply takes a function and then diagrams")
         variables, program, results = self._together(others)
-        gate = truth_function(
-            [constant(0, len(each._states)) for each in (self, *others)], function, name=name, labels=labels
-        )
+        inputs = [constant(0, each._top._radix) for each in (self, *others)]
+        gate = truth_function(inputs, function, name=name, labels=labels)
         forest = self._build(program, [program.lookup(gate._detail, results, gate._radix)])
-        return Diagram(name, gate.states, variables, forest, self._options)
+        return Diagram(gate, variables, forest, self._options)
 
-    def draw(
-        self, *, highlight: Mapping[Any, State] | Sequence[State] | None = None, probabilities: bool = True
-    ) -> Drawing:
-        """Return a Graphviz graph with `state/probability` on its edges.
-
-        `highlight` gives component states, as for `evaluate`, and marks the path that they select.
-        """
-        from .drawing.diagram import draw_diagram
-
-        path = self._numbers({} if highlight is None else highlight)
-        rows = [row for _, row in self._variables] if probabilities else None
-        return draw_diagram(self._forest, self.order, self._states, self._options.failure_state, rows, path)
+    def to_evmdd(self) -> EdgeValuedDiagram:
+        """Return the edge-valued diagram of the same function, in the same order."""
+        diagram = valued.from_forest(self._forest, tuple(node for node, _ in self._variables), self._top)
+        return EdgeValuedDiagram(self._top, self._variables, diagram, self._options)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Diagram):
             return NotImplemented
-        if self._signature() != other._signature():
+        if self._top._radix != other._top._radix or self._signature() != other._signature():
             return False
         _, program, results = self._together([other], needed_only=True)
         first, second = self._build(program, results).roots
         return bool(first == second)
 
-    def __hash__(self) -> int:
-        return hash(self._signature())
-
-    def __repr__(self) -> str:
-        return f"<Diagram of {quoted(self._name)}: {self.size:,} nodes over {len(self._variables):,} components>"
-
-    def _repr_svg_(self) -> str | None:
-        return self.draw()._repr_svg_() if self.size <= limits.DRAWN_NODES // 5 else None
-
-    def _needed(self) -> list[bool]:
-        """Whether each level has any node."""
-        return list(self._forest.starts[1:] > self._forest.starts[:-1])
-
-    def _signature(self) -> tuple[int, frozenset[tuple[str, int]]]:
-        levels = zip(self._variables, self._needed(), strict=True)
-        return len(self._states), frozenset((node.name, node._radix) for (node, _), needed in levels if needed)
-
-    def _numbers(self, states: Any) -> list[int]:
-        """Return the state number at each level, or -1 where none is given."""
-        if isinstance(states, list | tuple):
-            if len(states) != len(self._variables):
-                raise InputError(f"the diagram has {len(self._variables)} components, not {len(states)}")
-            states = dict(zip(self.order, states, strict=True))
-        levels = Names({name: level for level, name in enumerate(self.order)})
-        numbers = [-1] * len(self._variables)
-        for name, state in pairs(states, "the states"):
-            level = levels.find(name)
-            numbers[level] = self._variables[level][0]._state(state)
-        return numbers
+    __hash__ = _Labelled.__hash__
 
     def _counts(self, paths: bool) -> pd.Series:
-        counts = self._forest.count(paths)[: len(self._states)]
-        return pd.Series(counts, state_index(self._states), object, self._name)
+        return pd.Series(self._forest.count(paths)[: self._top._radix], state_index(self._top), object, self.name)
 
     def _together(
         self, others: Sequence[Diagram], needed_only: bool = False
@@ -184,5 +204,68 @@ class Diagram:
         return list(merged.values()), program, results
 
     def _build(self, program: Program, results: list[int]) -> Forest:
-        with building(quoted(self._name), self._options) as progress:
+        with building(self._top._title, self._options) as progress:
             return build(program, results, self._options.memory, progress.report)
+
+
+class EdgeValuedDiagram(_Labelled):
+    """An EVMDD, from `System.evmdd`: the values on a path add up to the top's state number, or a total's sum.
+
+    Two are equal when they give the same values for components with the same names.
+
+    >>> import mvlkit as mv
+    >>> parts = [mv.Component(f"x{i}", [0.2, 0.3, 0.5]) for i in range(10)]
+    >>> system = mv.System(mv.total(parts))
+    >>> system.evmdd().size, system.diagram().size
+    (10, 100)
+    """
+
+    def __init__(self, top: Expression, variables: list[Variable], diagram: valued.Valued, options: Options) -> None:
+        super().__init__(top, variables, diagram.forest, options)
+        self._diagram, self._unit = diagram, diagram.unit
+
+    def evaluate(self, states: States) -> float:
+        """Return the sum of the values on the path that the components' states select."""
+        forest, numbers = self._diagram.forest, self._numbers(states)
+        total = forest.offset
+        for node in self._path(numbers)[:-1]:
+            level = forest.level(node)
+            total += int(forest.layer_values(level)[node - forest.starts[level], numbers[level]])
+        return plain(total * self._unit)
+
+    def count_paths(self) -> int:
+        """Return the number of paths to the one terminal."""
+        return self._forest.count(paths=True)[0]
+
+    def to_mdd(self) -> Diagram:
+        """Return the ordinary diagram of the same function, in the same order."""
+        return Diagram(
+            self._top, self._variables, valued.to_forest(self._diagram, self._top, self._options), self._options
+        )
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, EdgeValuedDiagram):
+            return NotImplemented
+        if self._signature() != other._signature():
+            return False
+        if self._canonical()[0] != other._canonical()[0]:  # in another order, so go through one store
+            other = other._in_order_of(self)
+        return self._canonical() == other._canonical()
+
+    __hash__ = _Labelled.__hash__
+
+    def _canonical(self) -> tuple[object, ...]:
+        """Return the function's one form in this order, whatever the unit and the unused levels."""
+        forest = self._diagram.forest
+        levels = [(name, count) for name, count in zip(self.order, np.diff(forest.starts), strict=True) if count]
+        common = int(np.gcd.reduce(forest.values, initial=0))
+        values = forest.values // (common or 1)
+        scales = forest.offset * self._unit, common * self._unit
+        return [name for name, _ in levels], levels, scales, forest.edges.tobytes(), values.tobytes()
+
+    def _in_order_of(self, other: EdgeValuedDiagram) -> EdgeValuedDiagram:
+        mdd, levels = self.to_mdd(), {name: level for level, name in enumerate(other.order)}
+        program = Program([node._radix for node, _ in other._variables])
+        inputs = [levels[name] if needed else ~0 for name, needed in zip(mdd.order, mdd._needed(), strict=True)]
+        forest = mdd._build(program, [program.compose(mdd._forest, inputs)])
+        return Diagram(self._top, other._variables, forest, self._options).to_evmdd()

@@ -1,8 +1,11 @@
-"""Files and DataFrames to a System."""
+"""Files and DataFrames to a System, and a System to a file."""
 
+import os
 from pathlib import Path
 
-from .errors import InputError, listed, quoted
+from .atomic import write_bytes
+from .errors import InputError, MvlkitError, listed, quoted
+from .formats import bif
 from .formats.sources import Source, read_model
 from .system import System
 
@@ -11,7 +14,7 @@ _DATA = _HERE / "_data" if (_HERE / "_data").is_dir() else _HERE.parent / "data"
 
 
 def read(*sources: Source, top: str | None = None, encoding: str | None = None) -> System:
-    """Read one model from folders, delimited text, workbooks, Open-PSA files and DataFrames.
+    """Read one model from folders, delimited text, workbooks, Open-PSA and BIF files, and DataFrames.
 
     `top` is a name or a formula; by default the tops are the gates and tables that nothing uses.
     `encoding` is for text that is not Unicode. Raises InputError with the file, the place and the
@@ -19,6 +22,19 @@ def read(*sources: Source, top: str | None = None, encoding: str | None = None) 
     """
     system = System._of(read_model(sources, encoding))
     return system if top is None else system[top]
+
+
+def write(system: System, path: str | os.PathLike[str]) -> None:
+    """Write a system's model, with its present probabilities, as a .bif file. The file is whole or untouched."""
+    if not isinstance(system, System) or not isinstance(path, str | os.PathLike):
+        raise InputError("write takes a System and then a path")
+    try:
+        if Path(path).suffix.lower() != ".bif":
+            raise InputError("only .bif files can be written")
+        text = bif.write(system._model, system._probabilities, system._tops)
+    except MvlkitError as error:
+        raise error.at(str(path)) from None
+    write_bytes(Path(path), text.encode())
 
 
 def examples() -> list[str]:

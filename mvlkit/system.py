@@ -2,26 +2,51 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
 
 from . import limits
-from .analysis import importance, probability
-from .compiler.compiled import Compiled, Options, compile_top
+from .analysis import diagnosis, importance, probability, traversal
+from .analysis.inference import Query, explained
+from .compiler.cache import Cache
+from .compiler.compiled import Options
+from .compiler.valued import natural_order, valued
 from .errors import InputError, listed, quoted
-from .labelled import Diagram, state_index
+from .labelled import Diagram, EdgeValuedDiagram, Variable, state_index
 from .model import changes, formula, values
-from .model.expression import Component, Expression, State, bottom_up, expressions
+from .model.evidence import evidence_from, observe
+from .model.expression import Component, Expression, Gate, State, bottom_up, causes, expressions
 from .model.model import Model
 
 if TYPE_CHECKING:
     from .drawing.graph import Drawing
 
 Name = str | Expression
-METHODS = ("nodes", "mdd_paths")
+Given = Mapping[Any, State] | None
+METHODS = ("nodes", *traversal.METHODS)
+
+
+@dataclass(frozen=True, eq=False)
+class Explanation:
+    """The likeliest joint `states` of the components, and the logarithm of their probability given the evidence."""
+
+    states: pd.Series
+    log_probability: float
+
+    @property
+    def probability(self) -> float:
+        """The probability of these states given the evidence."""
+        return math.exp(self.log_probability)
+
+    def __repr__(self) -> str:
+        rows = self.states.to_string(header=False, max_rows=60)
+        return f"The most probable explanation, with probability {self.probability:.6g}:\n{rows}"
 
 
 class System:
@@ -41,7 +66,7 @@ class System:
         if len(nodes) > 1 and (name is not None or any(node.name is None for node in nodes)):
             raise InputError("several tops each need a name of their own, as in (a & b).named('Both')")
         if name is None and nodes[0].name is None:
-            taken = {node.name for node in bottom_up(nodes)}
+            taken = {node.name for node in bottom_up(nodes, causes)}
             name = next(text for text in ("Top" + "'" * n for n in range(len(taken) + 1)) if text not in taken)
         if name is not None and name != nodes[0].name:
             nodes = [nodes[0].named(name)]
@@ -59,7 +84,7 @@ class System:
         self._probabilities = model.probabilities()
         self._options = Options(limits.memory_bytes(limits.DEFAULT_MEMORY), True, model.failure_state)
         self._formulas: dict[str, Expression] = {}
-        self._compiled: dict[tuple[Expression, tuple[Component, ...] | None], Compiled] = {}
+        self._cache = Cache(model)
 
     @property
     def name(self) -> str:
@@ -83,15 +108,31 @@ class System:
 
     @property
     def components(self) -> pd.DataFrame:
-        """The model's components with this system's probabilities, one row for each state."""
+        """The model's components with this system's probabilities, one row for each state.
+
+        A dependent component has none here: see `table`.
+        """
         rows = [
             (node.name, state, *(column[state] if column else None for column in (node._labels, node.performance)))
             for node in self._model.components
             for state in range(node._radix)
         ]
         table = pd.DataFrame(rows, columns=["component", "state", "label", "performance"])
-        table.insert(3, "probability", self._probabilities.copy())
+        given = (
+            np.full(node._radix, np.nan) if row is None else row
+            for node, row in self._variables(self._model.components)
+        )
+        table.insert(3, "probability", np.concatenate([[], *given]))
         return table
+
+    def table(self, component: Name) -> pd.DataFrame:
+        """Return a component's conditional table: a row for each case of its parents, and a column for each state."""
+        node = self._model.component(component)
+        parents = self._model.parents(node)
+        cases = [pd.Index(parent.states, name=parent.name) for parent in parents]
+        index = pd.MultiIndex.from_product(cases) if len(cases) > 1 else cases[0] if cases else None
+        rows = self._probabilities[self._model.slots(node)].reshape(-1, node._radix)
+        return pd.DataFrame(rows, index, pd.Index(node.states, name=node.name), copy=True)
 
     @property
     def failure_state(self) -> int:
@@ -122,9 +163,15 @@ class System:
         """Return a system with other probabilities for some components. Nothing is recompiled.
 
         A component takes a list, or a dict by state in which one state may be left to take the rest.
-        An event also takes its one probability.
+        An event also takes its one probability. A dependent component takes a table, or some of its rows.
         """
         return self._with(_probabilities=changes.changed(self._model, self._probabilities, probabilities))
+
+    def without_dependencies(self) -> System:
+        """Return the same model with independent components, each of which keeps its overall probabilities."""
+        cache = self._cache.get("independent", lambda: Cache(Model(self._model.nodes, self._model.tops, True)))
+        marginals = diagnosis.distributions(self._query(None, None))
+        return self._with(_model=cache.model, _cache=cache, _probabilities=marginals)
 
     def with_options(
         self,
@@ -157,26 +204,49 @@ class System:
             options = replace(options, failure_state=int(failure_state))
         return self._with(_options=options)
 
-    def probabilities(self, *, given: Mapping[Any, State] | None = None, method: str = "nodes") -> pd.Series:
-        """Return the exact probability of each state of the top, given the states of some components.
+    def probabilities(self, *, given: Given = None, method: str = "nodes", cut: int | str | None = None) -> pd.Series:
+        """Return the exact probability of each state of the top, given the states of some components or gates.
 
-        The method "nodes" visits each node of the diagram once. "mdd_paths" walks every path, as
-        Manikas, Thornton and Feinstein do; it is for teaching, and can take exponentially longer.
+        The method "nodes" never walks paths. "enumeration", "mdd_paths", "evmdd_paths" and "hybrid" are
+        the papers' own, and can take exponentially longer. `cut` is the number of variables in the hybrid's
+        upper part, or "two_thirds"; by default a cost model chooses it.
         """
         if method not in METHODS:
             raise InputError(f"unknown method {quoted(method)}; the methods are {listed(METHODS)}")
-        vector = changes.observed(self._model, self._probabilities, given)
-        if method == "nodes":
-            result = probability.state_probabilities(self._compile(), vector)
-        else:
-            result = probability.by_paths(self._whole(), vector, self._options.progress)
-        return pd.Series(result, state_index(self.states), name=self.name)
+        if cut is not None and (method != "hybrid" or not (cut == "two_thirds" or isinstance(cut, int | np.integer))):
+            raise InputError(f"cut is for the hybrid method, and is a number or 'two_thirds', not {quoted(cut)}")
+        answer = partial(traversal.traverse, method=method, cut=cut)
+        result = explained(
+            self._query(self._top, given), probability.state_probabilities if method == "nodes" else answer
+        )
+        return pd.Series(result, state_index(self._top), name=self.name, copy=False)
 
-    def sweep(self, sets: pd.DataFrame | Mapping[Any, Any]) -> pd.DataFrame:
+    def diagnose(self, state: State | None = None, *, given: Given = None) -> pd.Series:
+        """Return every component's distribution, given that the top is in `state` and any other evidence.
+
+        With no evidence at all, these are the components' overall probabilities.
+
+        >>> import mvlkit as mv
+        >>> mv.example("power_grid").diagnose(0)["TX1"].round(3).to_dict()
+        {'Down': 0.849, 'Up': 0.151}
+        """
+        rows = ((node.name, state) for node in self._model.components for state in node.states)
+        index = self._cache.get("states", lambda: _state_pairs(list(rows)))
+        result = explained(self._about_components(state, given), diagnosis.distributions)
+        return pd.Series(result, index.copy(), name="probability", copy=False)
+
+    def explain(self, state: State | None = None, *, given: Given = None) -> Explanation:
+        """Return the most probable explanation: the likeliest joint states of all components, given the same."""
+        states, weight = explained(self._about_components(state, given), diagnosis.most_probable)
+        named = {node.name: node.states[number] for node, number in zip(self._model.components, states, strict=True)}
+        return Explanation(pd.Series(named, dtype=object, name="state").rename_axis("component"), weight)
+
+    def sweep(self, sets: pd.DataFrame | Mapping[Any, Any], *, given: Given = None) -> pd.DataFrame:
         """Return the top's probabilities for each row of `sets`, many rows to a pass over the diagram.
 
         A column is headed "Component=State" or `(component, state)`, and one state of a component may be
-        left to take the rest. A column headed by a name alone holds an event's probability, or lists.
+        left to take the rest. A column headed by a name alone holds what `with_probabilities` takes.
+        One number of a conditional table is headed "Component=State | Parent=State, ...".
 
         >>> import mvlkit as mv
         >>> mv.example("power_grid")["Transmission"].sweep({"TX1=Down": [0.1, 0.2]})
@@ -185,17 +255,17 @@ class System:
         1      0.010  0.990
         """
         if not isinstance(sets, pd.DataFrame):
-            columns = changes.pairs(sets, "a sweep that is not a DataFrame")
+            columns = values.pairs(sets, "a sweep that is not a DataFrame")
             cells = [values.items(column, f"column {quoted(key)} of the sweep") for key, column in columns]
             if len(set(map(len, cells))) > 1:
                 raise InputError("the columns of the sweep differ in length")
             keys = pd.Index([key for key, _ in columns], dtype=object, tupleize_cols=False)
-            sets = pd.DataFrame(dict(enumerate(cells))).set_axis(keys, axis=1)
-        slots, rows = changes.swept(self._model, sets.items(), sets.index.tolist())
-        results = probability.sweep(self._compile(), self._probabilities, slots, rows, self._options.progress)
-        return pd.DataFrame(results, sets.index, state_index(self.states))
+            sets = pd.DataFrame({index: _column(each) for index, each in enumerate(cells)}).set_axis(keys, axis=1)
+        slots, rows = changes.swept(self._model, self._probabilities, sets.items(), sets.index.tolist())
+        results = explained(self._query(self._top, given), lambda query: probability.sweep(query, slots, rows))
+        return pd.DataFrame(results, sets.index, state_index(self._top))
 
-    def importance(self, *, given: Mapping[Any, State] | None = None) -> pd.DataFrame:
+    def importance(self, *, given: Given = None) -> pd.DataFrame:
         """Return the importance of each component under the top of a binary system.
 
         The columns are birnbaum, criticality, diagnostic, raw and rrw, as `docs/analysis.md` defines
@@ -205,22 +275,40 @@ class System:
         importance.check_binary(nodes)
         under = set(nodes)
         components = [node for node in self._model.components if node in under]
-        vector = changes.observed(self._model, self._probabilities, given)
-        measures = importance.importance(self._model, self._compile(), components, vector, self.failure_state)
+        measures = explained(self._query(self._top, given), lambda query: importance.importance(query, components))
         return pd.DataFrame(measures, pd.Index([node.name for node in components], name="component"))
 
     def diagram(self, *, order: Iterable[Name] | None = None) -> Diagram:
         """Return the top's whole diagram, with no modules, in `order` or in the compiler's order."""
-        whole = self.with_options(order=order)._whole()
-        rows = [self._probabilities[self._model.slots(node)] for node in whole.order]
-        variables = list(zip(whole.order, rows, strict=True))
-        return Diagram(self.name, self.states, variables, whole.parts[0].forest, self._options)
+        whole = self._cache.whole(self._top, self.with_options(order=order)._options)
+        return Diagram(self._top, self._variables(whole.order), whole.parts[0].forest, self._options)
+
+    def evmdd(self, *, order: Iterable[Name] | None = None) -> EdgeValuedDiagram:
+        """Return the top's edge-valued diagram. That of a truth table or a total is built with no MDD."""
+        options = self.with_options(order=order)._options
+        diagram = valued(self._cache, self._top, options, natural_order(self._cache, self._top, options))
+        return EdgeValuedDiagram(self._top, self._variables(diagram.order), diagram, self._options)
 
     def draw(self) -> Drawing:
         """Return the gates and components under the tops as a Graphviz graph."""
         from .drawing.tree import draw_tree
 
         return draw_tree(self._tops or self._model.nodes)
+
+    def draw_dependencies(self, *, given: Given = None) -> Drawing:
+        """Return the components and named gates as a graph, each with its probabilities given the evidence."""
+        from .drawing.network import draw_network
+
+        nodes = [node for node in dict.fromkeys([*self._model.nodes, *self._tops]) if node.name is not None]
+        limits.check(len(nodes), limits.DRAWN_NODES, "nodes in a drawing")
+        query, known = self._query(None, given), self.diagnose(given=given)
+        rows = {
+            node: explained(replace(query, top=node), probability.state_probabilities)
+            if isinstance(node, Gate)
+            else known[node.name].to_numpy()
+            for node in nodes
+        }
+        return draw_network(self._model, rows, query.evidence)
 
     @property
     def _top(self) -> Expression:
@@ -237,24 +325,22 @@ class System:
         system.__dict__.update(self.__dict__, **fields)
         return system
 
-    def _compile(self, order: tuple[Component, ...] | None = None) -> Compiled:
-        options = self._options if order is None else replace(self._options, order=order)
-        key = self._top, options.order
-        if key not in self._compiled:
-            self._compiled[key] = compile_top(self._model, self._top, options)
-        return self._compiled[key]
+    def _query(self, top: Expression | None, given: Given) -> Query:
+        return Query(self._cache, self._options, self._probabilities, top, evidence_from(self._model, given))
 
-    def _whole(self) -> Compiled:
-        return self._compile(self._options.order or self._compile().order)
+    def _about_components(self, state: State | None, given: Given) -> Query:
+        query = self._query(None, given)
+        if state is not None:
+            observe(query.evidence, self._top, state)
+        return query.keeping(list(query.evidence))
+
+    def _variables(self, components: Iterable[Component]) -> list[Variable]:
+        model = self._model
+        return [(node, None if model.parents(node) else self._probabilities[model.slots(node)]) for node in components]
 
     def __getstate__(self) -> dict[str, Any]:
-        # Listing inputs before their gates keeps pickle from recursing. Diagrams are built anew.
-        return {
-            "nodes": bottom_up([*self._model.nodes, *self._tops]),
-            **self.__dict__,
-            "_compiled": {},
-            "_formulas": {},
-        }
+        # Listing inputs before their gates keeps pickle from recursing.
+        return {"nodes": bottom_up([*self._model.nodes, *self._tops], causes), **self.__dict__, "_formulas": {}}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self.__dict__.update({key: value for key, value in state.items() if key != "nodes"})
@@ -262,3 +348,19 @@ class System:
     def __repr__(self) -> str:
         tops = listed(map(quoted, self.tops), 5) or "with no top"
         return f"<System {tops}: {len(self._model.components):,} components, {len(self.gates):,} named gates>"
+
+
+def _column(cells: list[Any]) -> pd.Series:
+    """Return a column of a sweep, whose cells may themselves be lists or tables."""
+    column = np.empty(len(cells), object)
+    for index, cell in enumerate(cells):
+        column[index] = cell
+    return pd.Series(column).infer_objects()
+
+
+def _state_pairs(rows: list[tuple[str, State]]) -> pd.MultiIndex:
+    """Return an index of components and their states, in the order given although pandas prefers its own."""
+    columns = [pd.factorize(np.array([row[level] for row in rows], object)) for level in range(2)]
+    return pd.MultiIndex(
+        [labels for _, labels in columns], [codes for codes, _ in columns], names=["component", "state"]
+    )

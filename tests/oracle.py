@@ -46,14 +46,24 @@ class Node:
 class RandomSystem:
     """Components, and gates that pick their inputs from everything made before them."""
 
-    def __init__(self, seed, components=(1, 6), gates=(1, 10), radices=(2, 2, 3, 4), kinds=None, events=False):
+    def __init__(
+        self, seed, components=(1, 6), gates=(1, 10), radices=(2, 2, 3, 4), kinds=None, events=False, parents=0
+    ):
         self.random = rng = random.Random(seed)
         self.radices = [rng.choice(radices) for _ in range(rng.randint(*components))]
         self.cases = np.array(list(itertools.product(*map(range, self.radices))))
-        self.rows = [self.row(radix) for radix in self.radices]
-        self.leaves = [self.leaf(index, events) for index in range(len(self.radices))]
-        self.components = [leaf.expression for leaf in self.leaves]
-        self.nodes, self.formulas = list(self.leaves), {}
+        self.rows, self.parents, self.nodes, self.formulas = [], [], [], {}
+        for index in range(len(self.radices)):
+            if parents and index and rng.random() < 0.1:  # a gate that can be a parent
+                self.add(
+                    getattr(self, rng.choice(["extreme", "logic", "summed", "vote", "table", "window", "select"]))()
+                )
+            self.parents.append(rng.sample(self.nodes, rng.randint(0, min(parents, index))) if parents else [])
+            self.rows.append(self.table_for(index))
+            self.nodes.append(self.leaf(index, events))
+        self.components = [node.expression for node in self.nodes if isinstance(node.expression, mv.Component)]
+        if parents:
+            rng.shuffle(self.nodes)
         kinds = kinds or [
             "extreme",
             "logic",
@@ -66,14 +76,20 @@ class RandomSystem:
             "table",
             "fixed",
         ]
-        for index in range(rng.randint(*gates)):
-            node = getattr(self, rng.choice(kinds))()
-            self.formulas[f"g{index}"] = node.text
-            expression = node.expression.named(f"g{index}")
-            self.nodes.append(Node(expression, f"g{index}", node.radix, np.asarray(node.vector, int)))
+        for _ in range(rng.randint(*gates)):
+            self.add(getattr(self, rng.choice(kinds))())
         self.top = self.nodes[-1]
         self.model = mv.System([node.expression for node in self.nodes])
         self.system = self.model[self.top.text]
+
+    def add(self, node):
+        name = f"g{len(self.formulas)}"
+        self.formulas[name] = node.text
+        self.nodes.append(Node(node.expression.named(name), name, node.radix, np.asarray(node.vector, int)))
+
+    def table_for(self, index):
+        shape = [parent.radix for parent in self.parents[index]]
+        return np.reshape([self.row(self.radices[index]) for _ in np.ndindex(*shape)], [*shape, -1])
 
     def row(self, radix):
         weights = [self.random.choice([1, 1, 1, 1, 1e-9, 0]) * self.random.uniform(0.1, 1) for _ in range(radix)]
@@ -86,12 +102,25 @@ class RandomSystem:
             self.rows[index][0] = 1 - self.rows[index][1]
             return Node(mv.Event(name, self.rows[index][1]), name, 2, self.cases[:, index])
         adds = [Fraction(rng.randint(-5, 20), 10) for _ in range(radix)] if rng.random() < 0.5 else None
-        component = mv.Component(name, self.rows[index], performance=adds and map(float, adds))
+        component = mv.Component(
+            name,
+            self.rows[index],
+            parents=[p.expression for p in self.parents[index]],
+            performance=adds and map(float, adds),
+        )
         return Node(component, name, radix, self.cases[:, index], adds)
 
     def weights(self, rows=None):
         """The probability of each case."""
-        return np.prod([np.array(row)[self.cases[:, i]] for i, row in enumerate(rows or self.rows)], axis=0)
+        cells = [(*(parent.vector for parent in parents), self.cases[:, i]) for i, parents in enumerate(self.parents)]
+        return np.prod([np.array(row)[cell] for row, cell in zip(rows or self.rows, cells, strict=True)], axis=0)
+
+    def evidence(self, most=3):
+        """Some states of components and gates, and the probability of each case given them, or None if none fits."""
+        truth = self.random.randrange(len(self.cases))
+        nodes = self.random.sample(self.nodes, min(self.random.randint(0, most), len(self.nodes)))
+        weights = self.weights() * np.prod([node.vector == node.vector[truth] for node in nodes], axis=0)
+        return {node.text: node.vector[truth] for node in nodes}, weights / weights.sum() if weights.any() else None
 
     def probabilities(self, rows=None):
         return np.bincount(self.top.vector, self.weights(rows), self.top.radix)

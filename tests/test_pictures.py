@@ -5,7 +5,7 @@ from lxml import etree
 from oracle import GRID, close
 
 import mvlkit as mv
-from mvlkit import system as system_module
+from mvlkit.compiler import cache
 
 AWKWARD = ["<b>bold</b>", "a::b", 'say "hi"', "back\\slash\\N\\", "&amp; &", "<script>", "Öl"]
 
@@ -59,7 +59,7 @@ def test_the_chart_uses_a_log_scale_only_across_decades(grid):
 
 def test_sliders_change_the_chart_and_the_diagram_without_compiling(grid, monkeypatch):
     widget = mv.explore(grid)
-    monkeypatch.setattr(system_module, "compile_top", None)
+    monkeypatch.setattr(cache, "compile_top", None)
     close(widget._chart.data[0].y, GRID)
     coal, hydro, wind, *_ = widget._controls
     wind.sliders[0].value = 0.55

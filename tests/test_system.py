@@ -8,7 +8,7 @@ import pytest
 from oracle import GRID, close
 
 import mvlkit as mv
-from mvlkit import system as system_module
+from mvlkit.compiler import cache
 
 
 def test_the_papers_figures(grid):
@@ -33,7 +33,7 @@ def test_several_tops_must_be_chosen_from():
 
 def test_nothing_is_recompiled_and_nothing_is_changed(grid, monkeypatch):
     grid.probabilities()
-    monkeypatch.setattr(system_module, "compile_top", None)
+    monkeypatch.setattr(cache, "compile_top", None)
     changed = grid.with_probabilities({"TX1": {"Down": 0}})
     close(changed["Grid"].probabilities(), [0.0010018, 0.0021582, 0.99684])
     close(changed.sweep({"TX1=Down": [0.1]}).iloc[0], GRID)

@@ -11,14 +11,11 @@ F1 and F0 are sums of products, so `rrw` is infinite exactly when F0 is zero.
 
 import numpy as np
 
-from ..compiler.compiled import Compiled
-from ..diagram import flow
 from ..diagram.flow import CHANCE, OVER_HIGHEST, OVER_LOWEST
 from ..diagram.jit import Floats
 from ..errors import InputError
-from ..model.expression import Component, Expression
-from ..model.model import Model
-from .probability import propagate
+from ..model.expression import Component, Expression, Gate
+from .inference import Query, propagate, propagate_back
 
 
 def check_binary(nodes: list[Expression]) -> None:
@@ -28,22 +25,24 @@ def check_binary(nodes: list[Expression]) -> None:
             raise InputError(f"importance is for binary systems, but {node._title} has {node._radix} states")
 
 
-def importance(
-    model: Model, compiled: Compiled, components: list[Component], probabilities: Floats, failure_state: int
-) -> dict[str, Floats]:
+def importance(query: Query, components: list[Component]) -> dict[str, Floats]:
     """Return each measure for all the components, from one forward and one backward pass."""
+    model, compiled, failure_state = query.cache.model, query.compiled(), query.options.failure_state
+    assert compiled is not None
+    for node in (*components, *query.evidence):
+        if node in model.families or isinstance(node, Gate):
+            raise InputError(
+                f"importance needs independent components and evidence on them alone, which {node._title} is not; "
+                "see diagnose and without_dependencies"
+            )
     masses: list[Floats] = []
-    vector = propagate(compiled, probabilities[:, None], masses)[:, 0]
+    vector = propagate(compiled.parts, compiled.size, query.observed(query.probabilities[:, None]), masses)[:, 0]
     given = np.zeros((compiled.size, 3))
     failed = np.eye(2)[failure_state]
     given[compiled.top] = np.column_stack((failed, failed - failed[0], failed - failed[1]))
+    propagate_back(compiled.parts, vector, masses, given)
     reached = np.zeros(compiled.size, np.bool_)
-    for part in reversed(compiled.parts):
-        levels = len(part.slots) + 1
-        scratch = np.zeros(2 * levels), np.zeros(levels), np.empty(levels, np.int32)
-        mass = masses.pop()[:, 0]
-        flow.backward(*part.arrays, vector, mass, given, np.empty((len(mass), 4)), *scratch)
-        reached[part.slots] = True
+    reached[np.concatenate([part.slots for part in compiled.parts])] = True
 
     failure = vector[compiled.top][failure_state]
     first = np.array([model.offsets[node] for node in components], np.int64)

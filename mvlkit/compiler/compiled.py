@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from itertools import repeat
 from traceback import clear_frames
 
 import numpy as np
@@ -21,8 +22,10 @@ from .modules import find_modules
 from .orders import orders
 from .race import race
 from .rewrite import rewrite
+from .tied_orders import tied_orders
 
 SMALL = 8  # variables of a module for which any order will do
+Conditions = tuple[tuple[Expression, int], ...]  # gates, and the states that they are known to be in
 LARGE = 20_000  # gates and components
 
 
@@ -57,21 +60,23 @@ class Compiled:
 
     The model's vector of probabilities is extended to `size` by the states of the modules, and those
     of the top are at `top`. `order` has the components under the top, with each module opened in place.
+    The last part is the top module alone. If it holds `tied` components, `flow` cannot evaluate it.
     """
 
     parts: list[Part]
     size: int
     top: slice
     order: tuple[Component, ...]
+    tied: bool
 
 
-def compile_top(model: Model, top: Expression, options: Options) -> Compiled:
-    """Compile `top`. With a fixed order, the result is one diagram over all the top's components."""
+def compile_top(model: Model, top: Expression, options: Options, conditions: Conditions = ()) -> Compiled:
+    """Compile `top`, with `conditions` as in `lower`. With a fixed order, the result is one diagram."""
     with building(top._title, options) as progress:
         # The steps before building are slow only for large models, and small ones should stay silent.
         announce = progress.report if len(model.nodes) > LARGE else lambda *_: None
         announce(0.0, "reading gates")
-        graph, literal = lower(top)
+        graph, literal = lower(top, conditions)
         components = [detail for kind, detail in zip(graph.kinds, graph.details, strict=True) if kind == LEAF]
         announce(0.0, "simplifying")
         graph, literal = rewrite(graph, literal)
@@ -81,7 +86,7 @@ def compile_top(model: Model, top: Expression, options: Options) -> Compiled:
             root = graph.add(MIN, [literal], graph.radices[literal >> 1]) >> 1
         announce(0.0, "ordering")
         if options.order is None:
-            built = _by_modules(graph, root, options.memory, progress.report)
+            built = _by_modules(model, graph, root, options.memory, progress.report)
         else:
             under = set(components)
             order = [node for node in dict.fromkeys([*options.order, *components]) if node in under]
@@ -116,9 +121,12 @@ def _whole(graph: Graph, root: int, order: Sequence[Component]) -> Module:
     return Module(root, [node for node in nodes if graph.kinds[node] != LEAF], variables)
 
 
-def _by_modules(graph: Graph, root: int, memory: int, report: Report) -> list[tuple[list[Module], Forest]]:
+def _by_modules(
+    model: Model, graph: Graph, root: int, memory: int, report: Report
+) -> list[tuple[list[Module], Forest]]:
     """Race the orders of each large module, and build each run of small ones in one program."""
-    modules = find_modules(graph, root)
+    tied = {n for n, kind in enumerate(graph.kinds) if kind == LEAF and graph.details[n] in model.families}
+    modules = find_modules(graph, root, tied)
     built: list[tuple[list[Module], Forest]] = []
     batch: list[Module] = []
     size: dict[int, int] = {}
@@ -143,9 +151,14 @@ def _by_modules(graph: Graph, root: int, memory: int, report: Report) -> list[tu
         variables = [other for other in nodes[:-1] if other in modules]
         module = Module(node, [other for other in nodes if other not in modules] + [node], variables)
         size[node] = sum([size.get(other, 1) for other in variables])
-        if len(module.gates) > 1 and len(variables) > SMALL:
+        large = len(module.gates) > 1 and len(variables) > SMALL
+        if large or node == root:  # the root's module is always a part of its own
             flush()
-            module, forest = race(graph, module, orders(graph, module, modules), memory, report)
+        if large:
+            candidates = tied_orders(model, graph, module, modules) if node == root and tied else None
+            module, forest = race(
+                graph, module, candidates or zip(orders(graph, module, modules), repeat(1.0)), memory, report
+            )
             finish([module], forest)
         else:
             if size[node] > 4 * SMALL and graph.kinds[node] != TABLE:
@@ -182,4 +195,10 @@ def _assembled(
             stack += reversed(variables[node])
         else:
             order.append(graph.details[node])
-    return Compiled(parts, size, slice(size - radix, size), tuple(dict.fromkeys(order + components)))
+    return Compiled(
+        parts,
+        size,
+        slice(size - radix, size),
+        tuple(dict.fromkeys(order + components)),
+        any(node in model.families for node in order),
+    )

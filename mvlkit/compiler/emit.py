@@ -1,6 +1,6 @@
 """Writing the program that builds some modules in a given order of their variables."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from ..diagram.builder import OutOfMemory
@@ -21,6 +21,18 @@ class Module:
     variables: list[int]
 
 
+def budget(memory: int) -> Callable[[int], None]:
+    """Return a function that counts edges against `memory`, and raises OutOfMemory when it is spent."""
+
+    def charge(edges: int) -> None:
+        nonlocal memory
+        memory -= edges * BYTES_PER_EDGE
+        if memory < 0:
+            raise OutOfMemory
+
+    return charge
+
+
 def emit(graph: Graph, modules: Sequence[Module], memory: int) -> tuple[Program, list[int]]:
     """Return one program, in which each module has its own range of levels, and the modules' results."""
     variables = [node for module in modules for node in module.variables]
@@ -28,16 +40,12 @@ def emit(graph: Graph, modules: Sequence[Module], memory: int) -> tuple[Program,
     highest = {node: level for level, node in enumerate(variables)}  # the top level that a node can depend on
     operands = {2 * node: level for node, level in highest.items()}
 
+    charge = budget(memory)
+
     def operand(literal: int) -> int:
         if literal not in operands:
             operands[literal] = program.emit(CASE, (operands[literal ^ 1], ~1, ~0))
         return operands[literal]
-
-    def charge(edges: int) -> None:
-        nonlocal memory
-        memory -= edges * BYTES_PER_EDGE
-        if memory < 0:
-            raise OutOfMemory
 
     def level(literal: int) -> int:
         return highest[literal >> 1]

@@ -7,45 +7,37 @@ from functools import lru_cache
 import numpy as np
 
 from ..diagram.jit import Ints
-from ..model.expression import COMPARISONS, Expression, Gate, Total, bottom_up, terms
+from ..model.expression import COMPARISONS, Expression, Gate, Total, bottom_up, summands, summed, terms
 from ..model.values import Exact
 from .graph import CONSTANT, LEAF, MAX, MIN, SUM, TABLE, TRUE, XOR, Graph
 
 _SIMPLE = {"and": MIN, "or": MAX, "min": MIN, "max": MAX, "xor": XOR}
 
 
-def lower(top: Expression) -> tuple[Graph, int]:
-    """Return a graph and the literal in it that is always in the same state as `top`."""
+def lower(top: Expression, conditions: Sequence[tuple[Expression, int]] = ()) -> tuple[Graph, int]:
+    """Return a graph and the literal in it that is always in the same state as `top`.
+
+    With `conditions`, it has one more state, which it takes whenever one of those gates is in another state.
+    """
     graph = Graph()
     literals: dict[Expression, int] = {}
-    for node in bottom_up([top], _needs):
+    tests = [gate._compare("!=", gate._sums[state] if isinstance(gate, Total) else state) for gate, state in conditions]
+    for node in bottom_up([top, *tests], summands):
         literals[node] = (
             _gate(graph, node, literals) if isinstance(node, Gate) else graph.add(LEAF, (), node._radix, node)
         )
-    return graph, literals[top]
-
-
-def _summed(node: Expression) -> Expression | None:
-    """Return what `node` adds up, if it is a function of a sum."""
-    if isinstance(node, Total):
-        return node
-    if isinstance(node, Gate) and (
-        node._kind == "threshold" or (node._kind == "compare" and isinstance(node._inputs[0], Total))
-    ):
-        return node._inputs[0]
-    return None
-
-
-def _needs(node: Expression) -> Sequence[Expression]:
-    """A function of a sum reads the terms themselves, so the possible sums are never listed."""
-    summed = _summed(node)
-    return node._inputs if summed is None else [term for term, _ in terms(summed)]
+    if not tests:
+        return graph, literals[top]
+    # A sum is never rewritten, so the conditions stay apart in the top module, where nothing can underflow.
+    states = tuple(range(top._radix + 1))
+    detail = (states[:-1], *[(0, top._radix)] * len(tests)), states[1:], states
+    return graph, graph.gate(SUM, [literals[node] for node in (top, *tests)], len(states), detail)
 
 
 def _gate(graph: Graph, gate: Gate, literals: dict[Expression, int]) -> int:
     kind, radix, detail = gate._kind, gate._radix, gate._detail
-    if (summed := _summed(gate)) is not None:
-        parts = terms(summed)
+    if (total := summed(gate)) is not None:
+        parts = terms(total)
         return _of_sum(graph, gate, [literals[term] for term, _ in parts], [row for _, row in parts])
     inputs = [literals[node] for node in gate._inputs]
     if radix > 2 and kind in ("min", "max", "atleast"):

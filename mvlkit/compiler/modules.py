@@ -4,11 +4,16 @@ A module is built on its own and is one variable to the gate above it. The test 
 Rauzy (1996): in a depth-first walk, nothing under a module is met before entering it or after leaving it.
 """
 
+from collections.abc import Iterable
+
 from .graph import DUAL, Graph
 
 
-def find_modules(graph: Graph, root: int) -> set[int]:
-    """Return the modules and the leaves, after putting independent inputs of MIN and MAX under new gates."""
+def find_modules(graph: Graph, root: int, tied: Iterable[int] = ()) -> set[int]:
+    """Return the modules and the leaves, after putting independent inputs of MIN and MAX under new gates.
+
+    The `tied` leaves count as met before the walk began, so they all stay in the root's module.
+    """
     size = len(graph.kinds)
     entered, last_met = [0] * size, [0] * size
     left: dict[int, int] = {}  # in the order of leaving
@@ -26,8 +31,10 @@ def find_modules(graph: Graph, root: int) -> set[int]:
             time += 1
             left[stack.pop()[0]] = time
 
-    modules = set()
+    modules = {root}
     earliest, latest = entered[:], last_met[:]  # of a node and everything under it
+    for node in tied:
+        earliest[node] = 0
     for node, end in left.items():
         inputs = graph.inputs[node]
         first = min([earliest[literal >> 1] for literal in inputs], default=end)

@@ -19,10 +19,14 @@ HANDICAP = 2.5  # each place further from the lead divides an order's turns by t
 
 
 def race(
-    graph: Graph, module: Module, orders: Iterable[list[int]], memory: int, report: Report
+    graph: Graph, module: Module, orders: Iterable[tuple[list[int], float]], memory: int, report: Report
 ) -> tuple[Module, Forest]:
-    """Return the module in the winning order, and its diagram. Raises OutOfMemory if no order fits."""
+    """Return the module in the winning order, and its diagram. Raises OutOfMemory if no order fits.
+
+    Each order comes with the price of one of its steps.
+    """
     runners: dict[Builder, Module] = {}
+    prices: dict[Builder, float] = {}
     stopping = threading.Event()
 
     def poll() -> None:
@@ -39,17 +43,19 @@ def race(
             return False
         return True
 
-    for order in orders:
+    for order, price in orders:
         ordered = replace(module, variables=order)
         try:
             program, results = emit(graph, [ordered], free())
         except OutOfMemory:
             continue
         runner = Builder(program, results, free(), poll)
-        runners[runner] = ordered
-        fits(runner, HEAD_START + STEPS_PER_OPERAND * len(program.operands))
+        runners[runner], prices[runner] = ordered, price
+        cheapest = min(map(prices.__getitem__, runners))
+        fits(runner, int((HEAD_START + STEPS_PER_OPERAND * len(program.operands)) * cheapest / price) + 1)
         if runner.done:
-            runners.clear()
+            for other in runners.keys() - {runner}:
+                other.release()
             return ordered, runner.forest()
 
     with ThreadPoolExecutor(1) as second_core:
@@ -57,13 +63,19 @@ def race(
             while runners:
                 ranking = sorted(runners, key=lambda runner: (-runner.share, runner.steps))
                 ranking[0].tell(report)
-                debts = {runner: (runner.steps + 1) * HANDICAP**place for place, runner in enumerate(ranking)}
+                debts = {
+                    runner: (runner.steps + 1) * prices[runner] * HANDICAP**place
+                    for place, runner in enumerate(ranking)
+                }
                 pair = sorted(ranking, key=debts.__getitem__)[:2]
                 steps, spare = min(SLICE, HEAD_START + ranking[0].steps // 4), free()
+                turns = {
+                    runner: int(steps * min(map(prices.__getitem__, pair)) / prices[runner]) + 1 for runner in pair
+                }
                 for runner in pair:
                     runner.allowance = runner.bytes + spare // len(pair)
-                others = [second_core.submit(fits, runner, steps) for runner in pair[1:]]
-                fitted = [fits(pair[0], steps), *(other.result() for other in others)]
+                others = [second_core.submit(fits, runner, turns[runner]) for runner in pair[1:]]
+                fitted = [fits(pair[0], turns[pair[0]]), *(other.result() for other in others)]
                 winner = next((runner for runner in pair if runner.done), None)
                 if winner is not None:
                     module = runners[winner]
@@ -76,4 +88,5 @@ def race(
         finally:
             stopping.set()
             runners.clear()
+            prices.clear()
     raise OutOfMemory

@@ -3,11 +3,13 @@
 from collections.abc import Sequence
 
 from .. import limits
+from ..diagram.evmdd import ValuedForest
 from ..diagram.forest import Forest
 from ..diagram.jit import Floats
-from ..model.expression import State
+from ..model.expression import Expression
+from ..model.values import Exact, plain
 from ..palette import HIGHLIGHT, PAPER, state_colours
-from .graph import Drawing, label, new_drawing
+from .graph import Drawing, label, new_drawing, short
 
 _MARKED = {"color": HIGHLIGHT, "penwidth": "2.2"}
 
@@ -15,14 +17,19 @@ _MARKED = {"color": HIGHLIGHT, "penwidth": "2.2"}
 def draw_diagram(
     forest: Forest,
     names: Sequence[str],
-    states: Sequence[State],
+    top: Expression,
     failure_state: int,
-    probabilities: Sequence[Floats] | None,
+    probabilities: Sequence[Floats | None],
     path: Sequence[int],
+    unit: Exact = 1,
 ) -> Drawing:
-    """Draw the first root. Edges to one child are merged, and the path that `path` selects is dashed."""
+    """Draw the first root. Like edges are merged, and the path that `path` selects is dashed.
+
+    A level's edges show its `probabilities` if it has any. The values of an edge-valued diagram count in `unit`.
+    """
     limits.check(forest.size, limits.DRAWN_NODES, "nodes in a drawing; draw a gate lower down, or restrict it")
     graph = new_drawing(ranksep="0.4", nodesep="0.3")
+    valued = forest if isinstance(forest, ValuedForest) else None
     visited = set(forest.walk(path)) if max(path, default=-1) >= 0 else set()
     for level, name in enumerate(names):
         nodes = range(forest.starts[level], forest.starts[level + 1])
@@ -30,16 +37,22 @@ def draw_diagram(
             for node in nodes:
                 rank.node(f"n{node}", label(name), fillcolor=PAPER, **_MARKED if node in visited else {})
         for node in nodes:
-            merged: dict[int, list[int]] = {}
+            merged: dict[tuple[int, int], list[int]] = {}
             for state, child in enumerate(forest.children(node)):
-                merged.setdefault(child, []).append(state)
-            for child, taken in merged.items():
-                text = ",".join(map(str, taken))
-                if probabilities is not None:
-                    text += "/" + _short(probabilities[level][taken].sum())
+                added = valued.layer_values(level)[node - nodes.start, state] if valued else 0
+                merged.setdefault((child, int(added)), []).append(state)
+            for (child, added), taken in merged.items():
+                text, row = ",".join(map(str, taken)), probabilities[level]
+                text += ("" if row is None else "/" + short(row[taken].sum())) + _added(added * unit)
                 marked = node in visited and path[level] in taken
                 style = {**_MARKED, "style": "dashed", "fontcolor": HIGHLIGHT} if marked else {}
                 graph.edge(f"n{node}", f"n{child}", label(f" {text} "), **style)
+    if valued:
+        graph.node("n0", "0", shape="box", width="0.4", height="0.35", fillcolor=PAPER)
+        graph.node("start", "", shape="point", style="invis")
+        graph.edge("start", f"n{forest.roots[0]}", label(_added(valued.offset * unit)))
+        return graph
+    states = top.states
     colours = state_colours(len(states), failure_state)
     with graph.subgraph(graph_attr={"rank": "sink"}) as rank:
         for node in sorted({int(forest.roots[0]), *forest.edges.tolist()} & set(range(len(states)))):
@@ -51,7 +64,5 @@ def draw_diagram(
     return graph
 
 
-def _short(probability: float) -> str:
-    """Four digits, or as many as it takes not to look like certainty."""
-    texts = (f"{probability:.{digits}g}" for digits in range(4, 13))
-    return next((text for text in texts if text != "1"), "1")
+def _added(value: Exact) -> str:
+    return f" ({plain(value):+})" if value else ""

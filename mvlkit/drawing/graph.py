@@ -1,5 +1,6 @@
 """A Graphviz graph that renders without a system `dot`."""
 
+import html
 import os
 import re
 import tempfile
@@ -77,7 +78,18 @@ def new_drawing(**graph: str) -> Drawing:
     )
 
 
+def markup(text: object) -> str:
+    """Return any text in a form that Graphviz shows as it is inside an HTML-like label."""
+    return html.escape(_UNPRINTABLE.sub(" ", str(text)[:200])).replace("\\", "\\\\").replace("]", "&#93;")
+
+
 def label(*lines: object) -> str:
     """Return lines of any text as a label that Graphviz shows as it is."""
     text = _UNPRINTABLE.sub(" ", "\n".join(str(line)[:200] for line in lines))
     return str(text).replace("&", "&amp;").replace("\\", "\\\\").replace("<", "&lt;").replace("\n", "\\n")
+
+
+def short(probability: float, digits: int = 4) -> str:
+    """Return a probability to a few digits, or as many as it takes not to look like certainty."""
+    texts = (f"{probability:.{count}g}" for count in range(digits, 13))
+    return next((text for text in texts if text != "1"), "1")

@@ -1,1 +1,1 @@
-"""Files to models. Internal: each format adds definitions to a `Draft`, which links them."""
+"""Files to models, and back. Internal: each format adds definitions to a `Draft`, which links them."""

@@ -68,4 +68,9 @@ class Draft:
         except MvlkitError as error:
             place = current.place if current else ""
             raise (error if str(error).startswith(place.rpartition(", ")[0]) else error.at(place)) from None
-        return Model(built)
+        try:
+            return Model(built)
+        except MvlkitError as error:
+            raise error.at(
+                listed({each.place.rpartition(", ")[0]: 0 for each in self.definitions.values()}, 3)
+            ) from None

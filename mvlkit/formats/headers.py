@@ -17,7 +17,7 @@ COLUMNS = {
 REMARKS = ("comment", "comments", "description", "note", "notes", "remark", "remarks", "source", "unit")
 KINDS = (
     "a table's header is 'component, state, probability', 'event, probability', 'gate, formula', "
-    "or the names of a truth table's inputs and output"
+    "or the names in a truth table or a conditional table"
 )
 
 
@@ -75,20 +75,32 @@ def keyed_table(sheet: Sheet) -> Table | None:
     return None
 
 
+def outcome(headings: list[str]) -> tuple[list[str], str, list[str]]:
+    """Split a header into its inputs or parents, the name that it defines, and any columns of probabilities."""
+    if len(headings) > 1 and headings[-1].casefold() == "probability":
+        return headings[:-2], headings[-2], headings[-1:]
+    child = headings[-1].partition("=")[0].strip()
+    wide = [each for each in headings if "=" in each and each.partition("=")[0].strip().casefold() == child.casefold()]
+    if len(wide) > 1:
+        return headings[: -len(wide)], child, headings[-len(wide) :]
+    return headings[:-1], headings[-1], []
+
+
 def possible_outputs(sheet: Sheet) -> list[str]:
-    """Return the names that a sheet would define if it were a truth table."""
+    """Return the names that a sheet would define if it were a truth table or a conditional table."""
     rows = [[cell for cell in cells if cell] for _, cells in sheet.rows[:HEADER_WITHIN]]
-    return [cells[-1] for cells in rows[:-1] if len(cells) > 1 and not cells[-1].isdigit()]
+    return [outcome(cells)[1] for cells in rows[:-1] if len(cells) > 1 and not cells[-1].isdigit()]
 
 
 def named_table(sheet: Sheet, known: Names[None], outputs: Names[None]) -> Table | None:
-    """Return the sheet as a truth table, whose header is the row that names the most inputs.
+    """Return the sheet as a truth table or a conditional table, whose header is the row that names the most inputs.
 
     `outputs` are names that other sheets may define. None means that the sheet is no table of a model.
     """
     best, best_score = None, (0.0, 0.0)
     for index, (_, cells) in enumerate(sheet.rows[:HEADER_WITHIN]):
-        inputs = [cell for cell in cells if cell][:-1]
+        inputs, output, columns = outcome([cell for cell in cells if cell])
+        inputs += [output] * bool(columns and known.matches(output))
         following = sheet.rows[index + 1 : index + 4]
         if inputs and (not following or any(len(other) >= len(cells) - 1 > 0 for _, other in following)):
             weights = [1.0 if known.matches(cell) else 0.6 if outputs.matches(cell) else 0.0 for cell in inputs]
@@ -98,7 +110,7 @@ def named_table(sheet: Sheet, known: Names[None], outputs: Names[None]) -> Table
                 if score[0] == 1.0 and following and len(following[0][1]) == len(cells):
                     break
     _refuse_misspelt(sheet, known, HEADER_WITHIN if best is None else best, best is None)
-    return None if best is None else _table(sheet, "truth", best, sheet.rows[best][1])
+    return None if best is None else _table(sheet, "named", best, sheet.rows[best][1])
 
 
 def _refuse_misspelt(sheet: Sheet, known: Names[None], rows: int, by_names: bool) -> None:

@@ -11,7 +11,7 @@ import pandas as pd
 
 from ..errors import InputError, MvlkitWarning, listed, quoted, suggestion
 from ..model.model import Model
-from . import openpsa, sheets, tables, text, xml
+from . import bif, openpsa, sheets, tables, text, xml
 from .draft import Draft
 from .headers import KINDS
 from .sheets import Sheet
@@ -23,17 +23,25 @@ _TEXT = {".csv", ".tsv", ".tab", ".txt"}
 _WORKBOOKS = {".xlsx", ".xlsm"}
 _XML = {".xml", ".opsa", ".mef"}
 _OTHER_WORKBOOKS = {".xls", ".xlsb", ".ods", ".numbers"}
-_NOT_YET = {".bif": "BIF", ".dft": "Galileo", ".cytml": "CyTML"}
-_KNOWN = {*_TEXT, *_WORKBOOKS, *_XML, *_OTHER_WORKBOOKS, *_NOT_YET}
+_NOT_YET = {".dft": "Galileo", ".cytml": "CyTML"}
+_KNOWN = {".bif", *_TEXT, *_WORKBOOKS, *_XML, *_OTHER_WORKBOOKS, *_NOT_YET}
 
 
 def read_model(sources: Iterable[Source], encoding: str | None) -> Model:
     """Read all the sources into one model."""
     found: list[Sheet] = []
     documents = []
+    draft = Draft()
     undecoded: dict[Path, tuple[bytes, bool]] = {}
     passed_over: list[str] = []
     given = list(_flattened(sources))
+
+    def add_text(decoded: str, path: Path, required: bool) -> None:
+        if path.suffix.lower() == ".bif":
+            bif.read(decoded, str(path), draft)
+        else:
+            found.append(sheets.from_text(decoded, str(path), required))
+
     for title, item, required in _opened(given):
         if isinstance(item, pd.DataFrame):
             found.append(sheets.from_frame(item, title))
@@ -55,7 +63,7 @@ def read_model(sources: Iterable[Source], encoding: str | None) -> Model:
             else:
                 passed_over.append(title)
         elif (decoded := text.unicode_text(data, title, encoding)) is not None:
-            found.append(sheets.from_text(decoded, title, required))
+            add_text(decoded, item, required)
         else:
             undecoded[item] = data, required
     if undecoded:
@@ -63,9 +71,8 @@ def read_model(sources: Iterable[Source], encoding: str | None) -> Model:
         guess = text.guess_code_page(b"\n".join(data for data, _ in undecoded.values()))
         _warn(f"{listed(undecoded)}: not Unicode, so read as {guess}; if names look wrong, give the encoding option")
         for path, (data, required) in undecoded.items():
-            found.append(sheets.from_text(data.decode(guess, "backslashreplace"), str(path), required))
+            add_text(data.decode(guess, "backslashreplace"), path, required)
 
-    draft = Draft()
     events = openpsa.Events(documents)
     passed_over += tables.read(found, draft, events.by_name)
     events.define(draft)

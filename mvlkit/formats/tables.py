@@ -1,4 +1,4 @@
-"""Table models: components, events, gates and truth tables, as definitions in a draft."""
+"""Table models: components, events, gates, truth tables and conditional tables, as definitions in a draft."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -9,8 +9,9 @@ from ..errors import InputError, MvlkitError, listed, quoted
 from ..model import formula, truth, values
 from ..model.expression import Component, Event, Expression
 from ..model.names import Names
+from .conditionals import dependent_component
 from .draft import Draft
-from .headers import KINDS, Table, keyed_table, named_table, possible_outputs
+from .headers import KINDS, Table, keyed_table, named_table, outcome, possible_outputs
 from .sheets import Sheet
 
 
@@ -47,13 +48,13 @@ def read(sheets: list[Sheet], draft: Draft, other_names: Iterable[str]) -> list[
     """Add the sheets' definitions to the draft, and return the sheets that hold no table of a model."""
     keyed = [(sheet, keyed_table(sheet)) for sheet in sheets]
     tables = [table for _, table in keyed if table is not None]
-    # Rows with no probabilities describe the states of a gate or a truth table.
+    # Rows with no probabilities describe the states of a dependent component, a gate or a truth table.
     described: dict[str, _States] = {}
     for table in tables:
         if table.kind == "components":
             _components(table, draft, described)
         elif table.kind == "events":
-            _events(table, draft)
+            _events(table, draft, described)
     descriptions, used = Names(described), set()
 
     def description(name: str) -> tuple[str, _States | None]:
@@ -86,11 +87,14 @@ def read(sheets: list[Sheet], draft: Draft, other_names: Iterable[str]) -> list[
         if found is None:
             strays += [sheet.source] * bool(sheet.rows)
             continue
-        *inputs, output = found.columns
-        if output.casefold() == "probability" or ("=" in output and descriptions.matches(output.partition("=")[0])):
-            raise InputError(f"{found.place()}: conditional probability tables are not supported")
+        inputs, output, probabilities = outcome(list(found.columns))
         name, states = description(output)
-        draft.define(name, found.place(), inputs, partial(_truth_table, name, found, states))
+        if probabilities:
+            event = states.table.kind == "events" if states else all(table.kind != "components" for table in tables)
+            own = (*states.columns()[::2], len(states.rows)) if states else None
+            draft.define(name, found.place(), inputs, partial(dependent_component, event, name, found, own))
+        else:
+            draft.define(name, found.place(), inputs, partial(_truth_table, name, found, states))
 
     for name, states in described.items():
         if name not in used:
@@ -123,14 +127,18 @@ def _components(table: Table, draft: Draft, described: dict[str, _States]) -> No
     for name, states in found.items():
         labels, probabilities, performance = states.columns()
         if probabilities is None:
-            if described.setdefault(name, states) is not states:
-                raise InputError(f"{states.place}: {quoted(name)} is already listed at {described[name].place}")
+            _describe(described, states)
             continue
         try:
             node = Component(name, probabilities, labels=labels, performance=performance)
         except MvlkitError as error:
             raise error.at(states.place) from None
         draft.add(node, states.place)
+
+
+def _describe(described: dict[str, _States], states: _States) -> None:
+    if described.setdefault(states.name, states) is not states:
+        raise InputError(f"{states.place}: {quoted(states.name)} is already listed at {described[states.name].place}")
 
 
 def _state_number(text: str) -> int:
@@ -140,9 +148,12 @@ def _state_number(text: str) -> int:
     return int(digits)
 
 
-def _events(table: Table, draft: Draft) -> None:
+def _events(table: Table, draft: Draft, described: dict[str, _States]) -> None:
     numerals = table.numerals("probability")
     for number, (name, chance) in table.cells("event", "probability"):
+        if name and not chance:
+            _describe(described, _States(str(name), table, dict.fromkeys((0, 1), (number, "", None, None))))
+            continue
         try:
             event = Event(name, numerals.probability(chance))
         except MvlkitError as error:
@@ -167,7 +178,6 @@ def _truth_table(name: str, table: Table, states: _States | None, inputs: list[E
             len(states.rows) if states else None,
         )  # fmt: skip
     except MvlkitError as error:
-        separator = ", " if str(error).startswith("row") else ": "
-        raise type(error)(f"{table.sheet.source}{separator}{error}") from None
+        raise error.within(table.sheet.source) from None
     gate._describe(name, None, performance)
     return gate

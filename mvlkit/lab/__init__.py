@@ -5,7 +5,8 @@ from ..errors import MvlkitError as _MvlkitError
 try:
     from .charts import state_chart
     from .explorer import explore
+    from .papers import evmdd_table, staircase
 except ModuleNotFoundError as _error:
     raise _MvlkitError(f"charts and widgets need {_error.name}, which comes with mvlkit's 'lab' extra") from None
 
-__all__ = ["explore", "state_chart"]
+__all__ = ["evmdd_table", "explore", "staircase", "state_chart"]

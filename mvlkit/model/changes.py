@@ -1,95 +1,100 @@
-"""Other probabilities for a model's components: new rows, evidence, and the columns of a sweep."""
+"""Other probabilities for a model's components: new rows and tables, and the columns of a sweep."""
 
 from collections.abc import Iterable, Mapping
 from numbers import Real
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..errors import InputError, MvlkitError, listed, quoted
-from . import values
-from .expression import Component, Event, Expression
+from . import conditional, values
+from .evidence import Evidence, observe, split_state
+from .expression import Component, Event
 from .model import Model
-
-Floats = NDArray[np.float64]
-
-
-def pairs(given: Any, what: str) -> list[tuple[Any, Any]]:
-    """Return the items of a dict or a Series."""
-    if not hasattr(given, "items"):
-        raise InputError(f"{what} must be a dict keyed by name, not {quoted(given)}")
-    return list(given.items())
-
-
-def split_state(model: Model, text: str) -> tuple[Expression, str]:
-    """Read "Name=State", in which either side may hold an equals sign."""
-    cuts = [index for index, character in enumerate(text) if character == "="]
-    if not cuts:
-        raise InputError(f"expected NAME=STATE, not {quoted(text)}")
-    cut = next((cut for cut in cuts if model.names.matches(text[:cut].strip())), cuts[0])
-    return model.names.find(text[:cut].strip()), text[cut + 1 :]
+from .values import Floats
 
 
 def changed(model: Model, base: Floats, changes: object) -> Floats:
-    """Return `base` with new rows: a list, a dict by state, or an event's one probability."""
+    """Return `base` with new rows or tables."""
     result = base.copy()
-    for name, row in pairs(changes, "the probabilities"):
+    for name, given in values.pairs(changes, "the probabilities"):
         node = model.component(name)
-        if isinstance(row, Real):
-            row = {_only_state(node): row}
-        if isinstance(row, Mapping) or (hasattr(row, "items") and node._labels and row.index.dtype.kind not in "iu"):
-            cells = [(state, np.array([values.probability(value, node.name)])) for state, value in row.items()]
-            result[model.slots(node)] = _completed(node, cells, [""])[0]
-        else:
-            result[model.slots(node)] = values.distribution(node._per_state(row, "probabilities"), node.name)
+        result[model.slots(node)] = _replacement(model, base, node, given)
     return result
 
 
-def observed(model: Model, base: Floats, given: object) -> Floats:
-    """Return `base` with each given component certain to be in its state."""
-    if given is None:
-        return base
-    result = base.copy()
-    for name, state in pairs(given, "the evidence"):
-        node = model.component(name)
-        row, number = result[model.slots(node)], node._state(state)
-        if row[number] == 0.0:
-            raise InputError(f"the evidence {node.name}={node.states[number]} is impossible")
-        row[:] = np.arange(len(row)) == number
-    return result
+def _replacement(model: Model, base: Floats, node: Component, given: Any) -> Floats:
+    """Return a component's part of the vector from a table, a list, a dict by state, or an event's number."""
+    if model.parents(node):
+        try:
+            return conditional.table(node, given, base[model.slots(node)].reshape(model.shape(node))).ravel()
+        except MvlkitError as error:
+            raise error.at(f"the table of {node._title}") from None
+    if isinstance(given, Real):
+        given = {_only_state(node): given}
+    if isinstance(given, Mapping) or hasattr(given, "iloc"):
+        cells = [(state, np.array([values.probability(value, node.name)])) for state, value in given.items()]
+        return _completed(node, cells, [""]).ravel()
+    return np.array(values.distribution(node._per_state(given, "probabilities"), node.name))
 
 
-def swept(model: Model, columns: Iterable[tuple[Any, Any]], index: list[Any]) -> tuple[list[int], Floats]:
+def swept(model: Model, base: Floats, columns: Iterable[tuple[Any, Any]], index: list[Any]) -> tuple[list[int], Floats]:
     """Return the slots that the columns of a sweep change, and a row of their values for each set."""
     places = [f"row {quoted(label)} of the sweep" for label in index]
-    found: dict[Component, list[tuple[Any, Floats]]] = {}
+    by_state: dict[tuple[Component, int], list[tuple[Any, Floats]]] = {}
+    slots: list[int] = []
+    blocks = [np.empty((len(index), 0))]
     for key, cells in columns:
         try:
-            if isinstance(key, str) and "=" in key and not model.names.matches(key):
-                key = split_state(model, key)
-            name, *state = key if isinstance(key, tuple) and len(key) == 2 else (key,)
-            node = model.component(name)
-            numbers = _numbers(cells)
-            if numbers.ndim == 1:
-                parts = [(state[0] if state and state[0] != "" else _only_state(node), numbers)]
-            elif numbers.shape[1:] == (node._radix,) and not state:
-                parts = list(enumerate(numbers.T))
+            node, state, start = _heading(model, key)
+            if state is None and (model.parents(node) or cells.dtype == object):
+                slots += range(model.size)[model.slots(node)]
+                blocks.append(np.empty((len(index), len(base[model.slots(node)]))))
+                for row, (place, cell) in enumerate(zip(places, cells, strict=True)):
+                    try:
+                        blocks[-1][row] = _replacement(model, base, node, cell)
+                    except MvlkitError as error:
+                        raise error.at(place) from None
             else:
-                raise InputError(f"each cell must be a number, or a list of {node._radix}")
+                column = _only_state(node) if state is None else state, _numbers(cells)
+                by_state.setdefault((node, start), []).append(column)
         except MvlkitError as error:
             raise error.at(f"column {quoted(key)} of the sweep") from None
-        found.setdefault(node, []).extend(parts)
-    slots = [slot for node in found for slot in range(model.size)[model.slots(node)]]
-    blocks = [_completed(node, parts, places) for node, parts in found.items()]
-    return slots, np.hstack([np.empty((len(index), 0)), *blocks])
+    for (node, start), parts in by_state.items():
+        slots += range(start, start + node._radix)
+        blocks.append(_completed(node, parts, places))
+    if len(set(slots)) < len(slots):
+        raise InputError("the sweep gives the same probabilities twice")
+    return slots, np.hstack(blocks)
+
+
+def _heading(model: Model, key: Any) -> tuple[Component, Any, int]:
+    """Read a name, (name, state), "Name=State" or "Name=State | Parent=State, ...", and find the row's slot."""
+    given: Evidence = {}
+    if isinstance(key, str) and "=" in key and not model.names.matches(key):
+        key = named, text = split_state(model, key)
+        if model.parents(named):
+            text, _, rest = text.partition("|")
+            key = named, text
+            for part in filter(str.strip, rest.split(",")):
+                observe(given, *split_state(model, part))
+    name, state = key if isinstance(key, tuple) and len(key) == 2 else (key, "")
+    node, row = model.component(name), 0
+    if state == "":
+        return node, None, model.offsets[node]
+    if given.keys() != set(model.parents(node)):
+        parents = ", ".join(f"{parent.name}=..." for parent in model.parents(node))
+        raise InputError(f"{node._title} is dependent, so write '{node.name}=... | {parents}'")
+    for parent in model.parents(node):
+        row = row * parent._radix + given[parent]
+    return node, state, model.offsets[node] + row * node._radix
 
 
 def _numbers(cells: Any) -> Floats:
     try:
-        return np.array(cells.tolist() if cells.dtype == object else cells, np.float64)
+        return np.array(cells, np.float64)
     except (TypeError, ValueError):
-        raise InputError("its cells must all be numbers, or all be lists of numbers of one length") from None
+        raise InputError("its cells must all be numbers") from None
 
 
 def _only_state(node: Component) -> int:

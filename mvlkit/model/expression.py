@@ -8,17 +8,17 @@ from __future__ import annotations
 import math
 import operator
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, NoReturn
+from typing import Any, NoReturn, Self
 
 import numpy as np
 
 from .. import limits
 from ..errors import InputError, listed, quoted, suggestion
-from . import values
-from .values import Exact
+from . import conditional, values
+from .values import ANY, Exact, Floats
 
 State = int | float | str
 
@@ -31,6 +31,7 @@ COMPARISONS: dict[str, Callable[[Any, Any], bool]] = {
     ">=": operator.ge,
 }
 _WHOLE = re.compile(r"\+?([0-9]{1,9})(?:[.,]0*)?")
+_DONT_CARE = ("x", "-", "*", "\N{EN DASH}", "\N{EM DASH}")
 _TRUTH = {"false": 0, "true": 1}
 
 
@@ -46,6 +47,7 @@ class Expression:
     """
 
     name: str | None
+    parents: tuple[Expression, ...] = ()
     _inputs: tuple[Expression, ...] = ()
     _labels: tuple[str, ...] | None = None
     _performance: tuple[Exact, ...] | None = None
@@ -98,6 +100,11 @@ class Expression:
     def _title(self) -> str:
         return quoted(self.name)
 
+    @property
+    def _amounts(self) -> Sequence[Exact]:
+        """What each state adds to a total."""
+        return self._performance or range(self._radix)
+
     def _state(self, state: object) -> int:
         """Return the number of a state that is given by number or by label."""
         found = self._by_text(state.strip()) if isinstance(state, str) else self._by_number(state)
@@ -105,6 +112,25 @@ class Expression:
             hint = suggestion(state, self._labels) if isinstance(state, str) and self._labels else ""
             raise InputError(f"{self._title} has no state {quoted(state)} (it has {listed(self.states)}){hint}")
         return found
+
+    def _pattern(self, cell: object, known: dict[Any, int]) -> int:
+        """Return the state number in a cell of a table, or ANY for a don't-care. `known` remembers texts."""
+        if not isinstance(cell, str):
+            return ANY if cell is None else self._state(cell)
+        if cell not in known:
+            text = cell.strip()
+            if not text:
+                raise InputError(f"the cell of {self._title} is empty; write X if any state will do")
+            if text.casefold() not in _DONT_CARE:
+                known[cell] = self._state(text)
+            elif self._by_text(text) is None:
+                known[cell] = ANY
+            else:
+                raise InputError(
+                    f"{quoted(text)} is both a label of {self._title} and a sign for any state; "
+                    "write the state's number, or another sign"
+                )
+        return known[cell]
 
     def _by_number(self, state: Any) -> int | None:
         if isinstance(state, int | float | np.number | np.bool_) and 0 <= state < self._radix:
@@ -180,31 +206,55 @@ class Expression:
 class Component(Expression):
     """A part of a system, with one probability for each of its states. State 0 is the worst.
 
-    `performance` is what each state adds to a `total`. Raises InputError unless the probabilities
-    sum to 1 within 1e-6.
+    `performance` is what each state adds to a `total`. With `parents`, the probabilities are a
+    conditional table: a dict from the parents' states to rows, an array, or a long or wide DataFrame.
+    Raises InputError unless each row sums to 1 within 1e-6.
 
-    >>> Component("Coal", [0.002, 0.018, 0.98], performance=[0, 600, 1000])
-    <Component 'Coal', 3 states>
+    >>> power = Component("Power", [0.01, 0.99], labels=["Out", "On"])
+    >>> Component("Pump", {"Out": [0.3, 0.1, 0.6], "On": [0.01, 0.01, 0.98]}, parents=[power])
+    <Component 'Pump', 3 states>
     """
 
     name: str
-    probabilities: tuple[float, ...]
+    probabilities: Any  # a tuple, or with parents an array that has an axis for each, and the states last
     _failure = 0
 
     def __init__(
         self,
         name: str,
-        probabilities: Iterable[float],
+        probabilities: Any,
         *,
+        parents: Iterable[Expression] = (),
         labels: Iterable[str] | None = None,
         performance: Iterable[float] | None = None,
     ) -> None:
-        row = values.distribution(probabilities, name)
-        if len(row) < 2:
+        if given := _parents(parents):
+            radix = conditional.count_states(probabilities, given)
+            self._fill(name, given, radix, labels, performance, lambda _: conditional.table(self, probabilities))
+        else:
+            row = values.distribution(probabilities, name)
+            self._fill(name, (), len(row), labels, performance, lambda _: row)
+
+    @classmethod
+    def _filled(cls, *arguments: Any) -> Self:
+        """Return a component made by `_fill`, for readers whose messages name their own rows."""
+        component = cls.__new__(cls)
+        component._fill(*arguments)
+        return component
+
+    def _fill(
+        self, name: str, parents: Sequence[Expression], radix: int, labels: object, performance: object,
+        table: Callable[[Component], Floats | tuple[float, ...]],
+    ) -> None:  # fmt: skip
+        if radix < 2:
             raise InputError(f"{quoted(name)} needs at least two states")
-        limits.check(len(row), limits.STATES, "states")
-        self.__dict__.update(probabilities=row, _radix=len(row))
+        if len(set(parents)) < len(parents):
+            raise InputError(f"{quoted(name)} has the same parent twice")
+        limits.check(radix, limits.STATES, "states")
+        self.__dict__.update(parents=tuple(parents), _radix=radix)
         self._describe(name, labels, performance)
+        result = table(self)
+        self.__dict__["probabilities"] = result if parents else tuple(map(float, result))
 
     def __repr__(self) -> str:
         return f"<Component {self._title}, {self._radix} states>"
@@ -213,18 +263,39 @@ class Component(Expression):
 class Event(Component):
     """A basic event of a fault tree. State 1 is the failure, and has the given probability.
 
-    >>> Event("Valve stuck", 0.25).probabilities
-    (0.75, 0.25)
+    With `parents`, that is a table as for `Component`, whose rows may each be the one probability.
+
+    >>> flood = Event("Flood", 0.25)
+    >>> flood.probabilities, Event("Short", {0: 0.0, 1: 0.5}, parents=[flood]).probabilities.tolist()
+    ((0.75, 0.25), [[1.0, 0.0], [0.5, 0.5]])
     """
 
     _failure = 1
 
-    def __init__(self, name: str, probability: float) -> None:
-        failed = values.probability(probability, name)
-        self.__dict__.update(name=values.checked_name(name), probabilities=(1.0 - failed, failed), _radix=2)
+    def __init__(self, name: str, probability: Any, *, parents: Iterable[Expression] = ()) -> None:
+        if given := _parents(parents):
+            self._fill(name, given, 2, None, None, lambda _: conditional.table(self, probability))
+        else:
+            failed = values.probability(probability, name)
+            self.__dict__.update(name=values.checked_name(name), probabilities=(1.0 - failed, failed), _radix=2)
 
     def __repr__(self) -> str:
-        return f"<Event {self._title}, probability {self.probabilities[1]:g}>"
+        return f"<Event {self._title}, {'dependent' if self.parents else f'probability {self.probabilities[1]:g}'}>"
+
+
+def _parents(given: object) -> tuple[Expression, ...]:
+    nodes = (
+        [given]
+        if isinstance(given, Expression)
+        else given
+        if isinstance(given, tuple)
+        else values.items(given, "the parents")
+    )
+    parents = expressions([nodes], "parents") if nodes else ()
+    for parent in parents:
+        if parent.name is None:
+            raise InputError(f"a parent needs a name, which {parent._title} lacks")
+    return parents
 
 
 class Gate(Expression):
@@ -272,6 +343,10 @@ class Total(Gate):
         if len(self._sums) < 2:
             raise InputError(f"{self._title} is always {values.plain(self._sums[0])}, so it has only one state")
         return len(self._sums)
+
+    @property
+    def _amounts(self) -> Sequence[Exact]:
+        return self._sums
 
     @property
     def states(self) -> tuple[State, ...]:
@@ -348,16 +423,43 @@ def bottom_up(
     return order[:-1]
 
 
-def terms(total: Expression) -> list[tuple[Expression, tuple[Exact, ...]]]:
-    """Return what `total` adds up, with nested totals opened: each term and what its states add."""
-    nodes = bottom_up([total], lambda node: node._inputs if isinstance(node, Total) else ())
+def causes(node: Expression) -> Sequence[Expression]:
+    """Return a gate's inputs or a component's parents."""
+    return node._inputs or node.parents
+
+
+def named_inputs(gate: Expression) -> list[Expression]:
+    """Return the nearest nodes under a gate that have names."""
+    below = bottom_up(gate._inputs, lambda node: node._inputs if node.name is None else ())
+    return [node for node in below if node.name is not None]
+
+
+def summed(node: Expression) -> Expression | None:
+    """Return what `node` adds up, if it is a function of a sum."""
+    if isinstance(node, Total):
+        return node
+    if isinstance(node, Gate) and (
+        node._kind == "threshold" or (node._kind == "compare" and isinstance(node._inputs[0], Total))
+    ):
+        return node._inputs[0]
+    return None
+
+
+def summands(node: Expression, closed: Container[Expression] = ()) -> Sequence[Expression]:
+    """Return a gate's inputs, but the terms themselves for a function of a sum, whose sums are never listed."""
+    total = summed(node)
+    return node._inputs if total is None else [term for term, _ in terms(total, closed)]
+
+
+def terms(total: Expression, closed: Container[Expression] = ()) -> list[tuple[Expression, tuple[Exact, ...]]]:
+    """Return what `total` adds up: each term and what its states add. Nested totals are opened unless `closed`."""
+
+    def opened(node: Expression) -> Sequence[Expression]:
+        return node._inputs if isinstance(node, Total) and node not in closed else ()
+
+    nodes = bottom_up([total], opened)
     times = dict.fromkeys(nodes, 0) | {total: 1}
     for node in reversed(nodes):
-        if isinstance(node, Total):
-            for below in node._inputs:
-                times[below] += times[node]
-    return [
-        (node, tuple(times[node] * value for value in node._performance or range(node._radix)))
-        for node in nodes
-        if not isinstance(node, Total)
-    ]
+        for below in opened(node):
+            times[below] += times[node]
+    return [(node, tuple(times[node] * value for value in node._amounts)) for node in nodes if not opened(node)]

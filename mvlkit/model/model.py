@@ -1,44 +1,68 @@
-"""A whole model: its nodes, their names, its tops and its direction."""
+"""A whole model: its nodes, their names, their dependencies, its tops and its direction."""
 
-from collections.abc import Iterable
-from itertools import accumulate
+import math
+from collections.abc import Iterable, Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..errors import InputError
-from .expression import Component, Event, Expression, Gate, bottom_up
+from .evaluate import deterministic_table
+from .expression import Component, Event, Expression, Gate, bottom_up, causes
 from .names import Names
+from .values import Floats
 
 
 class Model:
-    """Everything below `roots`.
+    """Everything below `roots`, with the components' parents ignored if it is `independent`.
 
-    The probabilities of all components form one flat vector, in which the states of a component
-    start at `offsets[component]`. Changing that vector is all that changing probabilities does.
+    `families` gives the parents of every node that has parents or children, parents first. A gate that
+    is a parent is there too, as a certain function of its components. Such nodes are called tied.
+
+    All probabilities form one flat vector, in which a node's table starts at `offsets[node]`.
+    Changing that vector is all that changing probabilities does.
     """
 
-    def __init__(self, roots: Iterable[Expression], tops: Iterable[Expression] | None = None) -> None:
+    def __init__(
+        self, roots: Iterable[Expression], tops: Iterable[Expression] | None = None, independent: bool = False
+    ) -> None:
         # `nodes` is stored first and lists inputs first, so that pickling never recurses.
-        self.nodes = bottom_up(roots)
+        self.nodes = bottom_up(roots, causes)
         self.names = Names.of(self.nodes)
         self.components = [node for node in self.nodes if isinstance(node, Component)]
-        starts = accumulate((node._radix for node in self.components), initial=0)
-        self.offsets = dict(zip(self.components, starts, strict=False))
-        self.size = sum(node._radix for node in self.components)
+        self.families = {} if independent else _families(self.components)
+        self.offsets: dict[Expression, int] = {}
+        self.size = 0
+        for node in dict.fromkeys([*self.components, *self.families]):
+            self.offsets[node] = self.size
+            self.size += math.prod(self.shape(node))
         if tops is None:
-            used = {below for node in self.nodes for below in node._inputs}
-            tops = (node for node in self.nodes if isinstance(node, Gate) and node._inputs and node not in used)
+            used = {below for node in self.nodes for below in causes(node)}
+            unused = [node for node in self.nodes if node not in used]
+            tops = [node for node in unused if node._inputs] or [node for node in unused if node in self.families]
         self.tops = list(tops)
         self.failure_state = int(all(isinstance(node, Event) for node in self.components))
 
-    def probabilities(self) -> NDArray[np.float64]:
+    def probabilities(self) -> Floats:
         """Return the flat vector of the probabilities that the components were given."""
-        return np.array([value for node in self.components for value in node.probabilities], np.float64)
+        vector: list[float] = []
+        for node in self.offsets:
+            if not isinstance(node, Component):
+                vector += deterministic_table(node, self.families[node]).ravel().tolist()
+            else:
+                vector += np.ravel(node.probabilities).tolist() if node.parents else node.probabilities
+        return np.array(vector, np.float64)
 
-    def slots(self, component: Component) -> slice:
-        """Return the place of a component's states in the flat vector."""
-        return slice(self.offsets[component], self.offsets[component] + component._radix)
+    def parents(self, node: Expression) -> Sequence[Expression]:
+        """Return what a node's probabilities depend on."""
+        return self.families.get(node, ())
+
+    def shape(self, node: Expression) -> tuple[int, ...]:
+        """Return the shape of a node's table: an axis for each parent, and then its own states."""
+        return (*[parent._radix for parent in self.parents(node)], node._radix)
+
+    def slots(self, node: Expression) -> slice:
+        """Return the place of a node's table in the flat vector."""
+        return slice(self.offsets[node], self.offsets[node] + math.prod(self.shape(node)))
 
     def component(self, name: object) -> Component:
         """Return the component called `name`."""
@@ -46,3 +70,14 @@ class Model:
         if not isinstance(node, Component):
             raise InputError(f"{node._title} is a gate, but a component is needed here")
         return node
+
+
+def _families(components: list[Component]) -> dict[Expression, Sequence[Expression]]:
+    found: dict[Expression, Sequence[Expression]] = {}
+
+    def parents(node: Expression) -> Sequence[Expression]:
+        if isinstance(node, Gate):
+            found[node] = [below for below in bottom_up([node]) if isinstance(below, Component)]
+        return found.setdefault(node, node.parents)
+
+    return {node: found[node] for node in bottom_up((node for node in components if node.parents), parents)}

@@ -13,13 +13,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import limits
-from ..errors import InputError, MvlkitError, listed, quoted
+from ..errors import InputError, MvlkitError, quoted
 from . import values
+from .conditional import case
 from .expression import Expression, Gate, State, expressions
 from .gates import Labels, constant, finished
-
-DONT_CARE = ("x", "-", "*", "\N{EN DASH}", "\N{EM DASH}")
-_ANY = -1
+from .values import ANY
 
 
 def truth_table(
@@ -52,15 +51,22 @@ def truth_vector(
     """Return the gate whose outputs are `vector`, in the order of a table whose last input runs fastest."""
     nodes = expressions([inputs], "a truth vector")
     cases = _cases(nodes)
-    entries = vector.ravel().tolist() if isinstance(vector, np.ndarray) else values.items(vector, "the vector")
+    entries = vector.ravel() if isinstance(vector, np.ndarray) else values.items(vector, "the vector")
     if len(entries) != cases:
         raise InputError(f"these inputs need a truth vector of {cases:,} values, not {len(entries):,}")
     output = _Output(name, labels)
-    numbers = np.array([output.state(entry) for entry in entries])
-    sizes = itertools.accumulate((node._radix for node in nodes[:-1]), lambda a, b: a * b)
-    flat = [*(np.arange(size) for size in sizes), ~numbers]
-    layers = [layer.astype(np.int32).reshape(-1, node._radix) for layer, node in zip(flat, nodes, strict=True)]
-    return output.gate(nodes, layers)
+    if isinstance(entries, np.ndarray) and entries.dtype.kind in "iub":
+        output.state(entries.min().item()), output.state(entries.max().item())  # which vouches for the rest
+        below = ~entries.astype(np.int32)
+    else:
+        below = ~np.array([output.state(entry) for entry in entries], np.int32)
+    layers = []
+    for depth in reversed(range(len(nodes))):
+        rows = below.reshape(-1, nodes[depth]._radix)
+        open_rows = (rows != rows[:, :1]).any(axis=1) | (rows[:, 0] >= 0) | (depth == 0)
+        layers.append(rows[open_rows])
+        below = np.where(open_rows, np.cumsum(open_rows, dtype=np.int32) - 1, rows[:, 0])
+    return output.gate(nodes, layers[::-1])
 
 
 def truth_function(
@@ -78,7 +84,7 @@ def truth_function(
         raise InputError(f"a truth function needs a function of its inputs, not {quoted(function)}")
     _cases(nodes)
     cases = itertools.product(*(range(node._radix) for node in nodes))
-    return truth_vector(nodes, [function(*case) for case in cases], name=name, labels=labels)
+    return truth_vector(nodes, [function(*states) for states in cases], name=name, labels=labels)
 
 
 def from_rows(
@@ -97,7 +103,7 @@ def from_rows(
         try:
             if len(row) != len(inputs) + 1:
                 raise InputError(f"it has {len(row)} cells, but needs {len(inputs)} inputs and the output")
-            patterns.append([_cell(*column) for column in zip(inputs, row, known, strict=False)])
+            patterns.append([node._pattern(*column) for node, *column in zip(inputs, row, known, strict=False)])
             results.append(output.state(row[-1]))
         except MvlkitError as error:
             raise error.at(f"row {number}") from None
@@ -108,22 +114,6 @@ def _cases(inputs: Sequence[Expression]) -> int:
     cases = math.prod(node._radix for node in inputs)
     limits.check(cases, limits.TRUTH_VECTOR, "cases in a truth vector; use gates, or a table with don't-cares")
     return cases
-
-
-def _cell(node: Expression, cell: object, known: dict[str, int]) -> int:
-    if not isinstance(cell, str):
-        return _ANY if cell is None else node._state(cell)
-    if cell not in known:
-        text = cell.strip()
-        if not text:
-            raise InputError(f"the cell of {node._title} is empty; write X if any state will do")
-        if text.casefold() not in DONT_CARE:
-            known[cell] = node._state(text)
-        elif node._by_text(text) is None:
-            known[cell] = _ANY
-        else:
-            raise InputError(f"{quoted(text)} is both a label of {node._title} and the sign for any state")
-    return known[cell]
 
 
 class _Output:
@@ -162,10 +152,6 @@ def _layers(
 ) -> list[NDArray[np.int32]]:
     """Split the rows by one input after another, until a row that cares for nothing more decides."""
 
-    def case(states: Iterable[int]) -> str:
-        pairs = zip(inputs, states, strict=False)
-        return listed((f"{node.name or node._title}={node.states[max(state, 0)]}" for node, state in pairs), 40)
-
     def path(place: int) -> list[int]:
         """The input states that lead to position `place` of the layer that is being filled."""
         row, state = divmod(place, inputs[len(layers)]._radix)
@@ -175,7 +161,7 @@ def _layers(
             states.append(state)
         return states[::-1]
 
-    last_care = [max((i for i, state in enumerate(row) if state != _ANY), default=0) for row in patterns]
+    last_care = [max((i for i, state in enumerate(row) if state != ANY), default=0) for row in patterns]
     layers: list[NDArray[np.int32]] = []
     groups = {tuple(range(len(patterns))): 0}
     steps = 0
@@ -186,13 +172,13 @@ def _layers(
             parts: list[list[int]] = [[] for _ in range(node._radix)]
             for row in group:
                 state = patterns[row][depth]
-                for part in parts if state == _ANY else (parts[state],):
+                for part in parts if state == ANY else (parts[state],):
                     part.append(row)
             steps += sum(map(len, parts))
             limits.check(steps, limits.TRUTH_TABLE_STEPS, "steps to check a truth table; split it into gates")
             for part in parts:
                 if not part:
-                    raise InputError(f"no row covers {case(path(len(entries)))}")
+                    raise InputError(f"no row covers {case(inputs, path(len(entries)))}")
                 decider = next((row for row in part if last_care[row] <= depth), None)
                 if decider is None:
                     entries.append(below.setdefault(tuple(part), len(below)))
@@ -202,7 +188,7 @@ def _layers(
                         first, second = sorted((row, decider))
                         raise InputError(
                             f"rows {numbers[first]} and {numbers[second]} conflict: they give {results[first]} "
-                            f"and {results[second]} for {case(map(max, patterns[first], patterns[second]))}"
+                            f"and {results[second]} for {case(inputs, map(max, patterns[first], patterns[second]))}"
                         )
                 entries.append(~results[decider])
         layers.append(np.array(entries, np.int32).reshape(-1, node._radix))

@@ -7,11 +7,17 @@ from fractions import Fraction
 from numbers import Real
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
+
 from ..errors import InputError, quoted
 
 SUM_TOLERANCE = 1e-6
 
+ANY = -1  # a don't-care, in place of a state number
+
 Exact = int | Fraction
+Floats = NDArray[np.float64]
 
 
 def checked_name(name: object) -> str:
@@ -31,6 +37,13 @@ def items(values: object, what: str) -> list[Any]:
         except TypeError:  # a NumPy scalar array claims to be iterable
             pass
     raise InputError(f"{what} must be a list, not {quoted(values)}")
+
+
+def pairs(given: Any, what: str) -> list[tuple[Any, Any]]:
+    """Return the items of a dict or a Series."""
+    if not hasattr(given, "items"):
+        raise InputError(f"{what} must be a dict keyed by name, not {quoted(given)}")
+    return list(given.items())
 
 
 def number(value: Any, what: str) -> float:

@@ -1,0 +1,47 @@
+"""Conditional probability tables in table models, long or wide."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from ..errors import InputError, MvlkitError, quoted
+from ..model import conditional
+from ..model.conditional import Entry
+from ..model.expression import Component, Event, Expression
+from ..model.values import Floats
+from .headers import Table, outcome
+
+
+def dependent_component(
+    event: bool, name: str, table: Table, described: tuple[Any, Any, int] | None, parents: list[Expression]
+) -> Component:
+    """Return the child of a table. `described` holds its labels, performances and number of states."""
+    _, _, columns = outcome(list(table.columns))
+    numerals = table.numerals(*columns)
+    headings, wide = list(table.columns)[: len(parents)], "=" in columns[0]
+    rows = list(table.cells(*headings, *([] if wide else [list(table.columns)[-2]]), *columns))
+    states = [column.partition("=")[2] for column in columns] if wide else list({cells[-2]: 0 for _, cells in rows})
+    if described is None and not all(state.strip().isdecimal() for state in states):
+        raise InputError(
+            f"{quoted(name)} needs its states in a table of components, with the probabilities left empty, "
+            "to say which state is which number"
+        )
+    labels, performance, radix = described or (None, None, len(states))
+
+    def entries() -> Iterator[Entry]:
+        for number, cells in rows:
+            given, rest = cells[: len(parents)], cells[len(parents) :]
+            for state, text in zip(states, rest, strict=True) if wide else [tuple(rest)]:
+                try:
+                    yield number, given, state, numerals.probability(text)
+                except MvlkitError as error:
+                    raise error.at(f"row {number}") from None
+
+    def fill(child: Component) -> Floats:
+        for state in states if wide else ():
+            child._state(state)
+        try:
+            return conditional.from_entries(child, entries())
+        except MvlkitError as error:
+            raise error.within(table.sheet.source) from None
+
+    return (Event if event and radix == 2 else Component)._filled(name, parents, radix, labels, performance, fill)

@@ -1,0 +1,124 @@
+"""Random dependencies and random evidence, against brute force."""
+
+import math
+import pickle
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from oracle import RandomSystem, close, random_fault_tree, seeds
+
+import mvlkit as mv
+from mvlkit.analysis import inference, traversal
+from mvlkit.compiler import elimination
+
+STRATEGIES = list(elimination.STRATEGIES)
+WAYS = [{"method": method} for method in ("nodes", *traversal.METHODS)] + [{"method": "hybrid", "cut": "two_thirds"}]
+
+
+def dependent(seed):
+    if seed % 3:
+        return RandomSystem(seed, components=(2, 7), parents=seed % 4)
+    return random_fault_tree(seed, components=(9, 12), parents=seed % 4)
+
+
+def check_diagnosis(case, evidence, weights):
+    found = case.model.diagnose(given=evidence)
+    for index, radix in enumerate(case.radices):
+        close(found[f"c{index}"], np.bincount(case.cases[:, index], weights, radix))
+    best = case.model.explain(given=evidence)
+    chosen = np.ravel_multi_index([best.states[f"c{index}"] for index in range(len(case.radices))], case.radices)
+    close([weights[chosen], best.probability], [weights.max()] * 2)
+
+
+@settings(max_examples=400)
+@given(seeds)
+def test_all_methods_with_evidence(seed):
+    case = dependent(seed)
+    evidence, weights = case.evidence()
+    for way in WAYS:
+        if weights is None:
+            with pytest.raises(mv.InputError, match=r"the evidence \w+=.* is impossible"):
+                case.system.probabilities(given=evidence, **way)
+        else:
+            close(
+                case.system.probabilities(given=evidence, **way), np.bincount(case.top.vector, weights, case.top.radix)
+            )
+
+
+@settings(max_examples=400)
+@given(seeds)
+def test_diagnosis_and_explanation(seed):
+    case = dependent(seed)
+    evidence, weights = case.evidence()
+    if weights is not None:
+        check_diagnosis(case, evidence, weights)
+
+
+def test_in_logarithms_and_with_every_kind_of_plan(monkeypatch):
+    monkeypatch.setattr(inference, "SAFE", 2.0)
+    for seed in range(200):
+        monkeypatch.setattr(elimination, "STRATEGIES", [STRATEGIES[seed % len(STRATEGIES)]])
+        case = RandomSystem(seed, components=(7, 10), gates=(1, 4), radices=(2, 2, 3), parents=2)
+        evidence, weights = case.evidence()
+        if weights is not None:
+            close(case.system.probabilities(given=evidence), np.bincount(case.top.vector, weights, case.top.radix))
+            check_diagnosis(case, evidence, weights)
+
+
+@given(seeds)
+def test_any_fixed_order_changed_tables_and_ignoring_dependencies(seed):
+    case = dependent(seed)
+    names = [node.name for node in case.components]
+    close(case.system.with_options(order=case.random.sample(names, len(names))).probabilities(), case.probabilities())
+    sets = [[case.table_for(index) for index in range(len(names))] for _ in range(2)]
+    close(case.system.sweep(dict(zip(names, zip(*sets, strict=True), strict=True))), [*map(case.probabilities, sets)])
+    changed = case.system.with_probabilities(dict(zip(names, sets[0], strict=True)))
+    close(pickle.loads(pickle.dumps(changed)).probabilities(), case.probabilities(sets[0]))
+    alone = math.prod(np.bincount(column, case.weights())[column] for column in case.cases.T)
+    close(case.system.without_dependencies().probabilities(), np.bincount(case.top.vector, alone, case.top.radix))
+
+
+@given(seeds)
+def test_bif_round_trip(tmp_path_factory, seed):
+    case, path = RandomSystem(seed, parents=2), tmp_path_factory.mktemp("bif") / "model.bif"
+    mv.write(case.system, path)
+    close(mv.read(path, top=case.top.text).probabilities(), case.probabilities())
+
+
+def edge_valued_size(case, vector, order):
+    """Count the distinct subfunctions, up to a constant, that depend on their first variable."""
+    axes = [int(name[1:]) for name in order]
+    table = np.array(vector * 20, int).reshape(case.radices)
+    table = table.transpose(axes + [i for i in range(table.ndim) if i not in axes])
+    size = 0
+    for level in range(len(axes)):
+        parts = table.reshape(math.prod(table.shape[:level]), table.shape[level], -1)
+        parts = np.unique(parts - parts[:, :1, :1], axis=0)
+        size += int((parts != parts[:, :1]).any(axis=(1, 2)).sum())
+    return size
+
+
+@settings(max_examples=300)
+@given(seeds)
+def test_edge_valued_diagrams_are_canonical(seed):
+    case = RandomSystem(seed, gates=(1, 5), parents=seed % 2)
+    system, vector = case.system, case.top.vector
+    if seed % 3 == 0:
+        nodes = [*case.several(case.pick)[0], case.top]
+        system, vector = mv.System(mv.total(node.expression for node in nodes)), sum(node.amounts() for node in nodes)
+    elif seed % 3 == 1:
+        system = mv.System(mv.truth_vector(case.components, vector))
+    names = [node.name for node in case.components if node.name in system]
+    first, second = system.evmdd(), system.evmdd(order=case.random.sample(names, len(names)))
+    for diagram in (first, second):
+        assert diagram.size == edge_valued_size(case, vector, diagram.order)
+        for index in case.random.choices(range(len(vector)), k=4):
+            assert diagram.evaluate([case.cases[index][int(name[1:])] for name in diagram.order]) == float(
+                vector[index]
+            )
+    if len(system.states) > 1:
+        assert first == second == system.diagram().to_evmdd() and first.to_mdd() == system.diagram()
+        assert first != mv.System(mv.truth_vector(case.components, 1 * (vector == vector[0]) + 99)).evmdd()
+        for way in WAYS:
+            close(system.probabilities(**way), system.probabilities())
