@@ -33,7 +33,7 @@ class MemoryBudgetError(LimitError):
 
 
 class MvlkitWarning(UserWarning):
-    """A file was passed over, or its encoding had to be guessed."""
+    """A file was passed over, an encoding was guessed, or a threshold is out of reach."""
 
 
 def quoted(value: object) -> str:

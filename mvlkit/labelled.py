@@ -17,7 +17,8 @@ from .diagram.forest import Forest
 from .diagram.jit import Floats
 from .diagram.program import Program
 from .errors import InputError, quoted
-from .model.expression import Component, Expression, State, Total, bottom_up, causes
+from .frames import state_index
+from .model.expression import Component, Expression, State, bottom_up, causes
 from .model.gates import Labels, constant
 from .model.names import Names
 from .model.truth import truth_function
@@ -28,12 +29,6 @@ if TYPE_CHECKING:
 
 Variable = tuple[Component, Floats | None]  # with the probabilities for its edges, unless it is dependent
 States = Mapping[Any, State] | Sequence[State]
-
-
-def state_index(top: Expression) -> pd.Index:
-    """Return the index of an answer that has one entry for each state."""
-    numbered = top._labels is None and not isinstance(top, Total)
-    return pd.Index(range(top._radix) if numbered else top.states, name="state")
 
 
 class _Labelled:

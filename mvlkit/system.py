@@ -18,7 +18,8 @@ from .compiler.cache import Cache
 from .compiler.compiled import Options
 from .compiler.valued import natural_order, valued
 from .errors import InputError, listed, quoted
-from .labelled import Diagram, EdgeValuedDiagram, Variable, state_index
+from .frames import state_index, state_pairs, sweep_frame
+from .labelled import Diagram, EdgeValuedDiagram, Variable
 from .model import changes, formula, values
 from .model.evidence import evidence_from, observe
 from .model.expression import Component, Expression, Gate, State, bottom_up, causes, expressions
@@ -228,10 +229,10 @@ class System:
 
         >>> import mvlkit as mv
         >>> mv.example("power_grid").diagnose(0)["TX1"].round(3).to_dict()
-        {'Down': 0.849, 'Up': 0.151}
+        {'Down': 0.85, 'Up': 0.15}
         """
         rows = ((node.name, state) for node in self._model.components for state in node.states)
-        index = self._cache.get("states", lambda: _state_pairs(list(rows)))
+        index = self._cache.get("states", lambda: state_pairs(list(rows)))
         result = explained(self._about_components(state, given), diagnosis.distributions)
         return pd.Series(result, index.copy(), name="probability", copy=False)
 
@@ -254,13 +255,7 @@ class System:
         0      0.005  0.995
         1      0.010  0.990
         """
-        if not isinstance(sets, pd.DataFrame):
-            columns = values.pairs(sets, "a sweep that is not a DataFrame")
-            cells = [values.items(column, f"column {quoted(key)} of the sweep") for key, column in columns]
-            if len(set(map(len, cells))) > 1:
-                raise InputError("the columns of the sweep differ in length")
-            keys = pd.Index([key for key, _ in columns], dtype=object, tupleize_cols=False)
-            sets = pd.DataFrame({index: _column(each) for index, each in enumerate(cells)}).set_axis(keys, axis=1)
+        sets = sets if isinstance(sets, pd.DataFrame) else sweep_frame(sets)
         slots, rows = changes.swept(self._model, self._probabilities, sets.items(), sets.index.tolist())
         results = explained(self._query(self._top, given), lambda query: probability.sweep(query, slots, rows))
         return pd.DataFrame(results, sets.index, state_index(self._top))
@@ -348,19 +343,3 @@ class System:
     def __repr__(self) -> str:
         tops = listed(map(quoted, self.tops), 5) or "with no top"
         return f"<System {tops}: {len(self._model.components):,} components, {len(self.gates):,} named gates>"
-
-
-def _column(cells: list[Any]) -> pd.Series:
-    """Return a column of a sweep, whose cells may themselves be lists or tables."""
-    column = np.empty(len(cells), object)
-    for index, cell in enumerate(cells):
-        column[index] = cell
-    return pd.Series(column).infer_objects()
-
-
-def _state_pairs(rows: list[tuple[str, State]]) -> pd.MultiIndex:
-    """Return an index of components and their states, in the order given although pandas prefers its own."""
-    columns = [pd.factorize(np.array([row[level] for row in rows], object)) for level in range(2)]
-    return pd.MultiIndex(
-        [labels for _, labels in columns], [codes for codes, _ in columns], names=["component", "state"]
-    )

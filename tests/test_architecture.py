@@ -22,10 +22,11 @@ SEES = {
     "drawing": {"model", "diagram"},
     "analysis": {"compiler", "model", "diagram"},
     "formats": {"model"},
-    "labelled": BELOW_SYSTEM,
-    "system": {"labelled", *BELOW_SYSTEM},
+    "frames": {"model"},
+    "labelled": {"frames", *BELOW_SYSTEM},
+    "system": {"labelled", "frames", *BELOW_SYSTEM},
     "reading": {"system", "formats"},
-    "lab": {"system", "model"},
+    "lab": {"system", "drawing", "model"},
     "cli": {"reading", "system", "model", "__version__"},
     "__main__": {"cli"},
 }
@@ -59,7 +60,14 @@ def test_heavy_libraries_load_only_when_needed():
 
 def test_the_reference_lists_every_public_name():
     reference = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
-    names = [*mv.__all__, *mv.lab.__all__, *vars(mv.System), *vars(mv.Diagram), *vars(mv.Expression)]
+    names = [
+        *mv.__all__,
+        *mv.lab.__all__,
+        *vars(mv.System),
+        *dir(mv.Diagram),
+        *dir(mv.EdgeValuedDiagram),
+        *vars(mv.Expression),
+    ]
     assert [name for name in names if not name.startswith("_") and f"`{name}" not in reference] == []
     assert all(hasattr(mv, name) for name in mv.__all__)
 

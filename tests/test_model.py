@@ -3,6 +3,8 @@
 import copy
 import pickle
 
+import numpy as np
+import pandas as pd
 import pytest
 from oracle import GRID, close
 
@@ -60,6 +62,23 @@ def test_a_threshold_reads_performance_and_a_comparison_reads_states():
     close(chances(mv.threshold(T, 100)), [0.5, 0.5])
     close(chances(T >= 1), [0.2, 0.8])
     close(chances(mv.total(mv.maximum(A, B).named("Either", performance=[0, 60]), T) > 150), [0.86, 0.14])
+
+
+def test_min_and_max_of_totals_go_by_value():
+    x, y = (mv.Component(n, [0.5, 0.5], performance=p) for n, p in (("x", [0, 600]), ("y", [500, 900])))
+    flow = mv.System(mv.minimum(mv.total(x), mv.total(y)))
+    assert flow.probabilities().to_dict() == {0: 0.5, 500: 0.25, 600: 0.25, 900: 0}
+    close(chances(mv.threshold(mv.maximum(mv.total(x), mv.total(y)), [600, 900])), [0.25, 0.25, 0.5])
+    with pytest.warns(mv.MvlkitWarning, match="counts state numbers and never reaches 500"):
+        mv.threshold(mv.minimum(x, y), 500)
+
+
+def test_pandas_and_numpy_arguments_are_read_by_their_labels():
+    assert mv.Component("x", pd.Series({1: 0.9, 0: 0.1})).probabilities == (0.1, 0.9)
+    assert mv.Component("x", pd.Series({"Up": 0.9, "Down": 0.1}), labels=["Down", "Up"]).probabilities == (0.1, 0.9)
+    table = pd.DataFrame({"out": [1, 0, 0], "B": [0, "X", 1], "A": [1, 0, 1]})
+    close(chances(mv.truth_table([A, B], table)), chances(A & ~B))
+    close(chances(mv.total(mv.Component("x", [0.5, 0.5], performance=np.float32([0, 0.7]))) >= 0.7), [0.5, 0.5])
 
 
 def test_rows_within_the_tolerance_are_normalised():
@@ -122,6 +141,9 @@ def test_backticks_hold_any_name():
         ("T & A", "'T' has 3 states"),
         ("threshold(T, 2, 1)", "rising order"),
         ("threshold(T, 1e999)", "finite"),
+        ("threshold(total(T; A); 1,5)", "a comma may mark decimals"),
+        ("threshold(total(T, A), 1,600)", "a comma may mark"),
+        ("min(total(T), A)", "wrap every input in total"),
         ("AA", "did you mean 'A'"),
     ],
 )
@@ -144,6 +166,8 @@ def test_bad_formulas(text, message):
         (lambda: mv.Event("x", "0.1"), "finite number"),
         (lambda: A and B, "not true or false"),
         (lambda: max(A, B), "compared with a state"),
+        (lambda: sum([A, B]), "mv.total"),
+        (lambda: mv.truth_function([A, B], lambda a: a), "one argument for each"),
         (lambda: A & True, "not True"),
         (lambda: mv.minimum(), "at least one"),
         (lambda: mv.between(2, 1, A, B), "cannot happen"),

@@ -34,7 +34,7 @@ def test_the_papers_highlighted_path(grid):
 
 def test_names_stay_text():
     system = mv.System(mv.maximum([mv.Component(name, [0.5, 0.5]) for name in AWKWARD], name="<i>", labels=AWKWARD[:2]))
-    for drawing in (system.draw(), system.diagram().draw()):
+    for drawing in (system.draw(), system.diagram().draw(), system.evmdd().draw(), system.draw_dependencies()):
         assert set(AWKWARD) <= set(texts(drawing.pipe("svg"), "@class='node'"))
     chart = mv.lab.state_chart(system)
     assert (chart.layout.title.text, chart.layout.xaxis.ticktext[0]) == ("&lt;i&gt;", "&lt;b&gt;bold&lt;/b&gt;")
@@ -81,3 +81,27 @@ def test_sliders_change_the_chart_and_the_diagram_without_compiling(grid, monkey
 def test_a_large_model_gets_some_sliders_and_no_diagram():
     widget = mv.explore(mv.System(mv.atleast(30, [mv.Event(f"e{i}", 0.5) for i in range(60)])))
     assert "Sliders for 12 of 60 components. The diagram is too large" in widget._message.value
+
+
+def test_edge_values_and_drawings_side_by_side():
+    system = mv.System(mv.total(mv.Component("n1", [0.5, 0.5], performance=[1, 2.5]), mv.Event("b", 0.25)))
+    both = mv.lab.side_by_side(system.evmdd().draw(), system.diagram().draw(probabilities=False)).pipe("svg")
+    assert {"(+1)", "0/0.5", "1/0.5 (+1.5)", "1/0.25 (+1)"} <= set(texts(both, "@class='edge'"))
+    assert sorted(texts(both, "@class='node'")) == ["0", "1", "2", "2.5", "3.5", "b", "b", "b", "n1", "n1"]
+
+
+def test_the_widget_sets_evidence_and_edits_a_table():
+    ward = mv.example("medical")
+    widget = mv.explore(ward)
+    controls = {each.node.name: each for each in widget._controls}
+    close(widget._chart.data[1].y, ward.without_dependencies().probabilities())
+    controls["Power"].given.value = 0
+    controls["Pump"].case.value = 1
+    assert controls["Pump"].sliders[0].value == 0.004
+    controls["Pump"].case.value = 0
+    controls["Pump"].sliders[0].value = 0.65
+    edited = ward.with_probabilities({"Pump": {"Out": [0.65, 0.05, 0.3]}})
+    close(widget._chart.data[0].y, edited.probabilities(given={"Power": "Out"}))
+    assert {"Power (given)", "0.65"} <= set(texts(widget._picture.value, "@class"))
+    controls["Monitor"].given.value = 2
+    assert "Power=Out, Monitor=Central is impossible" in widget._message.value

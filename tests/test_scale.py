@@ -101,15 +101,16 @@ def test_ctrl_c_stops_both_threads_and_leaves_things_usable(monkeypatch, grid):
 
     def interrupting(builder, *steps):
         if threading.current_thread() is not threading.main_thread() and not after:
-            after.append(True)
+            after.append(threading.current_thread())
             signal.raise_signal(signal.SIGINT)
         return advance(builder, *steps)
 
-    system, threads = tangle(34), threading.active_count()
+    system = tangle(34)
     monkeypatch.setattr(Builder, "advance", interrupting)
     with pytest.raises(KeyboardInterrupt):
         system.probabilities()
-    assert threading.active_count() == threads
+    after[0].join(30)
+    assert not after[0].is_alive()
     close(system.probabilities(), system.with_options(order=["e0"]).probabilities())
     close(grid.probabilities(), GRID)
 

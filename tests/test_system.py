@@ -57,6 +57,12 @@ def test_the_forms_of_a_sweep_agree(grid):
     close(mv.example("four_events").sweep({"A": [1e-30, 1]})[1], [0.028e-30, 0.028])
 
 
+def test_series_are_read_by_their_index(grid):
+    close(grid.with_probabilities({"TX1": pd.Series({1: 0.9, 0: 0.1})}).probabilities(), GRID)
+    swept = grid.sweep({"TX1=0": pd.Series({"now": 0.1, "new": 0}), "TX2=0": pd.Series({"new": 0.5, "now": 0.05})})
+    close(swept.loc["now"], GRID)
+
+
 def test_importance_by_hand():
     table = mv.example("four_events").importance()
     close(table.loc["A"], [0.028, 1, 1, 10, math.inf])

@@ -9,14 +9,13 @@ import warnings
 import openpyxl
 import pandas as pd
 import pytest
-from hypothesis import given
-from oracle import DATA, GRID, close, seeds
+from hypothesis import given, settings
+from oracle import DATA, GRID, PUMPS, close, files_of, seeds
 
 import mvlkit as mv
 from mvlkit import limits
 
-CLEAN = {path.name: path.read_text() for path in sorted((DATA / "power_grid").iterdir())}
-MEGAWATTS = {path.name: path.read_text() for path in sorted((DATA / "power_grid_megawatts").iterdir())}
+CLEAN, MEGAWATTS, MEDICAL = map(files_of, ("power_grid", "power_grid_megawatts", "medical"))
 
 
 def rows_of(text):
@@ -64,6 +63,10 @@ WAYS = {
     "stray spaces": lambda text: saved(text, cell=lambda cell: f" {cell}\xa0 "),
     "upper-case headers": lambda text: text.partition("\n")[0].upper() + "\n" + text.partition("\n")[2],
     "rows in reverse": lambda text: "\n".join([text.splitlines()[0], *text.splitlines()[:0:-1]]),
+    "row numbers": lambda text: pd.read_csv(io.StringIO(text), dtype=str).to_csv(),
+    "a column of notes": lambda text: pd.read_csv(io.StringIO(text), dtype=str).assign(Notes="ok").to_csv(index=False),
+    "comments": lambda text: text + "# checked in May\n",
+    "names in two cases": lambda text: text.replace("Coal,1,D", "COAL,1,D"),
     "merged names": lambda text: re.sub(r"(?m)^[A-Z]\w+(,[12],)", r"\1", text),
 }
 
@@ -72,6 +75,12 @@ WAYS = {
 @pytest.mark.parametrize("files", [CLEAN, MEGAWATTS], ids=["table", "megawatts"])
 def test_ways_of_saving(folder, way, files):
     close(mv.read(folder({name: WAYS[way](text) for name, text in files.items()})).probabilities(), GRID)
+
+
+@pytest.mark.parametrize("way", sorted(WAYS.keys() - {"merged names"}))
+def test_ways_of_saving_conditional_tables(folder, way):
+    system = mv.read(folder({name: WAYS[way](text) for name, text in MEDICAL.items()}))
+    close(system.probabilities(), mv.example("medical").probabilities())
 
 
 @pytest.mark.parametrize(("label", "page"), [("Außer Betrieb", "cp1252"), ("Станция отключена полностью", "cp1251")])
@@ -91,6 +100,23 @@ def test_stray_files(folder):
         close(mv.read(path).probabilities(), GRID)
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Coal,Data from 2019\nHydro,Estimated",
+        "Sheet,Holds\ncomponents,State probabilities",
+        "Component,Owner\nCoal,Utility",
+        "Date,Event,Who\n2019,Created,Planning",
+        "Grid,0.99",
+        'Coal, Hydro, Wind are the "plants.\nTX1, TX2 are the lines.',
+        "component,birnbaum,raw\nTX1,0.05,10",
+    ],
+)
+def test_notes_that_look_a_little_like_tables(folder, text):
+    with pytest.warns(mv.MvlkitWarning, match="passed over.*notes.txt"):
+        close(mv.read(folder({**CLEAN, "notes.txt": text})).probabilities(), GRID)
+
+
 def test_workbooks(tmp_path):
     book = openpyxl.Workbook()
     for index, text in enumerate(CLEAN.values()):
@@ -100,7 +126,11 @@ def test_workbooks(tmp_path):
     book.save(tmp_path / "grid.xlsx")
     close(mv.read(tmp_path / "grid.xlsx").probabilities(), GRID)
     close(mv.read(tmp_path).probabilities(), GRID)
-    book["Sheet 0"]["E5"] = "#DIV/0!"
+    book["Sheet 0"]["F5"] = "=600*1"
+    book.save(tmp_path / "grid.xlsx")
+    with pytest.raises(mv.InputError, match="row 5: F5 is a formula with no stored value"):
+        mv.read(tmp_path / "grid.xlsx")
+    book["Sheet 0"]["F5"], book["Sheet 0"]["E5"] = 600, "#DIV/0!"
     book.save(tmp_path / "grid.xlsx")
     with pytest.raises(mv.InputError, match=r"grid.xlsx, sheet 'Sheet 0', row 5: the probability '#DIV/0!'"):
         mv.read(tmp_path / "grid.xlsx")
@@ -164,6 +194,20 @@ def test_rows_with_no_probability_label_a_gate_or_a_table(folder):
         ({"c.csv": "component;state;probability;performance\nA;0;0;0\nA;1;1;1.500"}, r"row 3: .*'1.500' is ambiguous"),
         ({"c.csv": "component,state,probability\nA,0,\nA,1,"}, r"c.csv, row 2: 'A' has no probabilities"),
         ({"e.csv": 'event,probability\n"A,0.1\nB,0.2\n'}, r"e.csv, row 2"),
+        (edited("pump.csv", "Out,Stopped,0.3\n", "", MEDICAL), r"pump.csv: no row .* Pump=Stopped given Power=Out"),
+        (edited("pump.csv", "0.3", "0.2", MEDICAL), r"pump.csv, rows 2, 3, 4: .* sum to 0.9, not 1, given Power=Out"),
+        (edited("pump.csv", "On,Stopped", "X,Stopped", MEDICAL), r"pump.csv, rows 2 and 5 conflict"),
+        (edited("pump.csv", "Out,Stopped", "Out,Stoped", MEDICAL), r"pump.csv, row 2: .* did you mean 'Stopped'"),
+        (edited("nurse.csv", "0.5,0.4", "0.5,", MEDICAL), r"nurse.csv, row 2: the probability is empty"),
+        (edited("nurse.csv", "=Late", "=Slow", MEDICAL), r"nurse.csv, row 1: 'Nurse' has no state 'Slow'"),
+        (edited("nurse.csv", "Workload,", "Patient,", MEDICAL), r"csv, row 1: .* in a cycle through .*Nurse"),
+        ({**CLEAN, "t.csv": "TX1,New,probability\nX,a,1\nX,b,0"}, r"t.csv, row 1: 'New' needs its states"),
+        ({"e.csv": "event,probability,note\nA,0,1"}, r"row 2: 0,1 could be a probability"),
+        ({"e.csv": "event,probability,unit\nA,0.1,%"}, r"has no column 'unit'"),
+        ({**CLEAN, "g.csv": 'gate,formula,note\nG,TX1,"6 inch\nH,G,x'}, r"g.csv, row 2: a quotation mark is never"),
+        (edited("components.csv", "TX1,0", "Total,,,1\nTX1,0"), r"row 11: 'Total' has no state"),
+        (edited("gates.csv", "Grid,", "End\nGrid,"), r"row 3: 'End' has no formula"),
+        ({**CLEAN, "t.csv": "Wind,TX1\nX,0"}, r"t.csv, row 1: 'TX1', the last column"),
         ({}, "no model found"),
     ],
 )
@@ -182,10 +226,13 @@ def test_files_that_are_missing_or_too_large(folder, monkeypatch):
             mv.read(path)
 
 
+@settings(max_examples=600)
 @given(seeds)
 def test_damaged_files_give_an_answer_or_an_error_of_ours(tmp_path_factory, seed):
     rng, path = random.Random(seed), tmp_path_factory.mktemp("damaged")
-    files = dict(rng.choice([CLEAN, MEGAWATTS, {"model.xml": (DATA / "connectives.xml").read_text()}]))
+    files = dict(
+        rng.choice([CLEAN, MEGAWATTS, MEDICAL, {"a.bif": PUMPS}, {"a.xml": (DATA / "connectives.xml").read_text()}])
+    )
     name = rng.choice(list(files))
     tokens = re.findall(r"\w+|\W", files[name])
     for _ in range(rng.randint(1, 3)):

@@ -9,7 +9,7 @@ whatever is tied or observed, goes through `contract`.
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeVar
 
 import numpy as np
@@ -174,7 +174,7 @@ def weigh(query: Query, steps: Network, vector: Floats) -> tuple[Floats, float, 
 def explained(query: Query, answer: Callable[[Query], T]) -> T:
     """Return the answer, or raise InputError with a part of the evidence that is impossible by itself."""
     try:
-        return answer(query)
+        return _surely(query, answer)
     except Impossible:
         culprits = list(query.evidence)
     width = len(culprits)
@@ -182,7 +182,21 @@ def explained(query: Query, answer: Callable[[Query], T]) -> T:
         for start in reversed(range(0, len(culprits), width)):
             rest = query.keeping(culprits[:start] + culprits[start + width :])
             try:
-                weigh(rest, rest.network(), extended(rest, rest.probabilities[:, None])[:, 0])
+                _surely(rest, lambda q: weigh(q, q.network(), extended(q, q.probabilities[:, None])[:, 0]))
             except Impossible:
                 culprits = list(rest.evidence)
     raise InputError(f"the evidence {case(culprits, map(query.evidence.get, culprits))} is impossible")
+
+
+def _surely(query: Query, answer: Callable[[Query], T]) -> T:
+    """An observed gate's module may have underflowed to zero. If it can have, ask again with no modules."""
+    try:
+        return answer(query)
+    except Impossible:
+        compiled, model, chances = query.compiled(), query.cache.model, query.probabilities
+        if not compiled or query.options.order or not any(isinstance(node, Gate) for node in query.evidence):
+            raise
+        rows = (chances[model.slots(node)] for node in compiled.order)
+        if sum(np.log10(row[row > 0.0].min()) for row in rows) > -300:
+            raise
+    return answer(replace(query, options=replace(query.options, order=compiled.order)))

@@ -80,7 +80,9 @@ def compile_top(model: Model, top: Expression, options: Options, conditions: Con
         components = [detail for kind, detail in zip(graph.kinds, graph.details, strict=True) if kind == LEAF]
         announce(0.0, "simplifying")
         graph, literal = rewrite(graph, literal)
-        if literal <= TRUE:
+        if conditions:
+            root = literal >> 1
+        elif literal <= TRUE:
             root = graph.add(CONSTANT, (), 2, literal) >> 1
         else:
             root = graph.add(MIN, [literal], graph.radices[literal >> 1]) >> 1
@@ -91,7 +93,12 @@ def compile_top(model: Model, top: Expression, options: Options, conditions: Con
             under = set(components)
             order = [node for node in dict.fromkeys([*options.order, *components]) if node in under]
             whole = _whole(graph, root, order)
-            built = [([whole], build(*emit(graph, [whole], options.memory), options.memory, progress.report))]
+            built = [
+                (
+                    [whole],
+                    build(*emit(graph, [whole], options.memory, progress.report), options.memory, progress.report),
+                )
+            ]
     return _assembled(model, graph, built, components)
 
 
@@ -138,7 +145,7 @@ def _by_modules(
 
     def flush() -> None:
         if batch:
-            finish(batch[:], build(*emit(graph, batch, memory), memory, report))
+            finish(batch[:], build(*emit(graph, batch, memory, report), memory, report))
             batch.clear()
 
     everything = graph.below(root)
@@ -151,7 +158,7 @@ def _by_modules(
         variables = [other for other in nodes[:-1] if other in modules]
         module = Module(node, [other for other in nodes if other not in modules] + [node], variables)
         size[node] = sum([size.get(other, 1) for other in variables])
-        large = len(module.gates) > 1 and len(variables) > SMALL
+        large = len(variables) > SMALL and (len(module.gates) > 1 or not tied.isdisjoint(variables))
         if large or node == root:  # the root's module is always a part of its own
             flush()
         if large:

@@ -3,13 +3,13 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from ..diagram.builder import OutOfMemory
+from ..diagram.builder import OutOfMemory, Report
 from ..diagram.jit import Ints
 from ..diagram.program import CASE, MAXIMUM, MINIMUM, Program
 from ..diagram.sums import sum_layers
 from .graph import CONSTANT, DUAL, MIN, SUM, XOR, Graph
 
-BYTES_PER_EDGE = 40  # of a sum's layers, from there to a finished forest
+BYTES_PER_EDGE = 48  # of a sum's layers, from there to a finished forest
 
 
 @dataclass(slots=True)
@@ -21,26 +21,29 @@ class Module:
     variables: list[int]
 
 
-def budget(memory: int) -> Callable[[int], None]:
+def budget(memory: int, report: Report) -> Callable[[int], None]:
     """Return a function that counts edges against `memory`, and raises OutOfMemory when it is spent."""
+    spent = 0
 
     def charge(edges: int) -> None:
-        nonlocal memory
-        memory -= edges * BYTES_PER_EDGE
-        if memory < 0:
+        nonlocal spent
+        spent += edges * BYTES_PER_EDGE
+        if spent > memory:
             raise OutOfMemory
+        if edges > 10_000:
+            report(0.0, f"partial sums, {spent / 1e6:,.0f} MB")
 
     return charge
 
 
-def emit(graph: Graph, modules: Sequence[Module], memory: int) -> tuple[Program, list[int]]:
+def emit(graph: Graph, modules: Sequence[Module], memory: int, report: Report) -> tuple[Program, list[int]]:
     """Return one program, in which each module has its own range of levels, and the modules' results."""
     variables = [node for module in modules for node in module.variables]
     program = Program([graph.radices[node] for node in variables])
     highest = {node: level for level, node in enumerate(variables)}  # the top level that a node can depend on
     operands = {2 * node: level for node, level in highest.items()}
 
-    charge = budget(memory)
+    charge = budget(memory, report)
 
     def operand(literal: int) -> int:
         if literal not in operands:

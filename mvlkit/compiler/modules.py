@@ -12,7 +12,7 @@ from .graph import DUAL, Graph
 def find_modules(graph: Graph, root: int, tied: Iterable[int] = ()) -> set[int]:
     """Return the modules and the leaves, after putting independent inputs of MIN and MAX under new gates.
 
-    The `tied` leaves count as met before the walk began, so they all stay in the root's module.
+    The `tied` leaves all stay in the root's module.
     """
     size = len(graph.kinds)
     entered, last_met = [0] * size, [0] * size
@@ -33,22 +33,25 @@ def find_modules(graph: Graph, root: int, tied: Iterable[int] = ()) -> set[int]:
 
     modules = {root}
     earliest, latest = entered[:], last_met[:]  # of a node and everything under it
-    for node in tied:
-        earliest[node] = 0
+    bound = set(tied)  # and every gate above them
     for node, end in left.items():
         inputs = graph.inputs[node]
         first = min([earliest[literal >> 1] for literal in inputs], default=end)
         last = max([latest[literal >> 1] for literal in inputs], default=0)
-        if entered[node] < first and last < end:
+        if bound and any(literal >> 1 in bound for literal in inputs):
+            bound.add(node)
+        elif entered[node] < first and last < end:
             modules.add(node)
         earliest[node], latest[node] = min(earliest[node], first), max(latest[node], last)
         if graph.kinds[node] in DUAL and len(inputs) > 2:
             spans = sorted((earliest[literal >> 1], latest[literal >> 1], literal) for literal in inputs)
-            _split(graph, node, spans, range(entered[node] + 1, end), modules)
+            _split(graph, node, spans, range(entered[node] + 1, end), modules, bound)
     return modules
 
 
-def _split(graph: Graph, node: int, spans: list[tuple[int, int, int]], visit: range, modules: set[int]) -> None:
+def _split(
+    graph: Graph, node: int, spans: list[tuple[int, int, int]], visit: range, modules: set[int], bound: set[int]
+) -> None:
     """Make a module of each run of inputs whose spans overlap within the node's visit, then of all those."""
     runs: list[tuple[int, int, list[int]]] = []
     for first, last, literal in spans:
@@ -64,8 +67,13 @@ def _split(graph: Graph, node: int, spans: list[tuple[int, int, int]], visit: ra
         return literal
 
     if len(runs) > 1:
-        private = [module(run) for first, last, run in runs if first in visit and last in visit]
-        rest = {literal for first, last, run in runs if first not in visit or last not in visit for literal in run}
+        private: list[int] = []
+        rest: set[int] = set()
+        for first, last, run in runs:
+            if first in visit and last in visit and not any(literal >> 1 in bound for literal in run):
+                private.append(module(run))
+            else:
+                rest.update(run)
         if rest and private:
             private = [module(private)]
         graph.inputs[node] = private + [literal for literal in graph.inputs[node] if literal in rest]

@@ -46,7 +46,7 @@ def race(
     for order, price in orders:
         ordered = replace(module, variables=order)
         try:
-            program, results = emit(graph, [ordered], free())
+            program, results = emit(graph, [ordered], free(), report)
         except OutOfMemory:
             continue
         runner = Builder(program, results, free(), poll)

@@ -76,7 +76,7 @@ def to_forest(diagram: Valued, top: Expression, options: Options) -> Forest:
     """Convert to the top's MDD."""
     terminals, program = diagram.terminals(top), Program(diagram.forest.radices.tolist())
     with building(top._title, options) as progress:
-        layers = evmdd.to_layers(diagram.forest, terminals.searchsorted, budget(options.memory))
+        layers = evmdd.to_layers(diagram.forest, terminals.searchsorted, budget(options.memory, progress.report))
         program.states = max(program.states, top._radix)
         result = (
             program.lookup(layers, range(len(layers)), top._radix)
@@ -105,9 +105,9 @@ def _total(cache: Cache, top: Total, options: Options, order: tuple[Component, .
     result = evmdd.from_weights([weights.pop(node, [0] * node._radix) for node in order])
     for gate, row in weights.items():
         whole = cache.whole(gate, options, order=order)
-        with building(top._title, options):
+        with building(top._title, options) as progress:
             term = evmdd.from_forest(_on_all_levels(whole.parts[0].forest, whole.order, order), row)
-            result = evmdd.add(result, term, budget(options.memory))
+            result = evmdd.add(result, term, budget(options.memory, progress.report))
     return Valued(result, order, unit)
 
 

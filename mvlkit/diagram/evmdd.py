@@ -31,10 +31,6 @@ class ValuedForest(Forest):
         """Return the values on the edges of a level's nodes, one row for each node."""
         return self.values[self.offsets[level] : self.offsets[level + 1]].reshape(-1, self.radices[level])
 
-    def nodes(self, level: int) -> slice:
-        """Return the numbers of a level's nodes."""
-        return slice(self.starts[level], self.starts[level + 1])
-
     @cached_property
     def ranges(self) -> tuple[Longs, Longs]:
         """The lowest and the highest value that each node can add."""
@@ -115,7 +111,7 @@ def from_forest(forest: Forest, terminals: Sequence[int]) -> ValuedForest:
     reducer, (nodes, above) = _Reducer(), np.zeros((2, forest.starts[-1]), np.int64)
     above[: len(terminals)] = terminals
     for level in reversed(range(len(forest.radices))):
-        layer, here = forest.layer(level), slice(forest.starts[level], forest.starts[level + 1])
+        layer, here = forest.layer(level), forest.nodes(level)
         nodes[here], above[here] = reducer.add(nodes[layer], above[layer])
     return reducer.finish(nodes[forest.roots[0]], above[forest.roots[0]])
 

@@ -38,6 +38,10 @@ class Forest:
         """Return the level of a node, or -1 for a terminal."""
         return int(np.searchsorted(self.starts, node, side="right")) - 1
 
+    def nodes(self, level: int) -> slice:
+        """Return the numbers of a level's nodes."""
+        return slice(self.starts[level], self.starts[level + 1])
+
     def layer(self, level: int) -> Ints:
         """Return the children of a level's nodes, one row for each node."""
         return self.edges[self.offsets[level] : self.offsets[level + 1]].reshape(-1, self.radices[level])
@@ -60,7 +64,7 @@ class Forest:
         flow = np.zeros(self.starts[-1], object)  # Python integers, which do not overflow
         flow[self.roots[0]] = 1 if paths else prod(self.radices.tolist())
         for level, radix in enumerate(self.radices.tolist()):
-            nodes = slice(self.starts[level], self.starts[level + 1])
+            nodes = self.nodes(level)
             share = flow[nodes] // (1 if paths else radix)
             flow[nodes] = 0
             np.add.at(flow, self.layer(level).ravel(), np.repeat(share, radix))

@@ -5,72 +5,72 @@ Algorithm 1 of Nagayama and others. It goes through stages, one for each variabl
 that a path skips is branched on all the same if it is forced, because its state is needed further down.
 """
 
+import numpy as np
+
 from .jit import Floats, Ints, Longs, kernel
 
-# A stage: its states, its table, its range of links, and the first forced stage after it.
-RADIX, TABLE, FIRST_LINK, END_LINK, NEXT_FORCED = range(5)
+# A stage: its states, its table, its range of links, the first forced stage after it, and a number such that
+# the edges of its nodes start at `node * radix + EDGES`.
+RADIX, TABLE, FIRST_LINK, END_LINK, NEXT_FORCED, EDGES = range(6)
 PARENT, STRIDE = range(2)  # a link
-# A node: its stage, its edges, and the distribution of what it adds: where it lies, its length, its first value.
-STAGE, EDGES, SPREAD, WIDTH, LOWEST = range(5)
-# A frame of the stack, after its STAGE: the node, the next state to try, the row of the table, the sum so far.
-NODE, NEXT_STATE, ROW, SUM = range(1, 5)
+# The distribution of what a node adds: where it lies, its length, and its first value.
+SPREAD, WIDTH, LOWEST = range(3)
+# A path that waits on the stack: its node, the stage and the state that led there, and its sum so far.
+NODE, FROM_STAGE, FROM_STATE, SUM = range(4)
+
+u64 = np.uint64
 
 
 @kernel
-def spread(nodes: Ints, edges: Ints, values: Longs, first: int, end: int, row: Floats, spreads: Floats) -> None:
-    """Merge the children's distributions into those of one level's nodes, which start at zero."""
-    for node in range(first, end):
-        for state in range(len(row)):
-            edge = nodes[node, EDGES] + state
-            child = edges[edge]
-            at = nodes[node, SPREAD] + values[edge] + nodes[child, LOWEST] - nodes[node, LOWEST]
-            for index in range(nodes[child, WIDTH]):
-                spreads[at + index] += row[state] * spreads[nodes[child, SPREAD] + index]
+def merge(groups: Longs, targets: Ints, sources: Ints, probabilities: Floats, spreads: Floats) -> None:
+    """Merge children's distributions into their parents', as a list of moves with no branches to mispredict.
+
+    A group is the moves of one state of one level: where they end, and the slot of that state's probability.
+    """
+    first = 0
+    for group in range(len(groups)):
+        chance = probabilities[groups[group, 1]]
+        for move in range(u64(first), u64(groups[group, 0])):
+            spreads[u64(targets[move])] += chance * spreads[u64(sources[move])]
+        first = groups[group, 0]
 
 
 @kernel
 def walk(
-    stages: Longs, links: Longs, nodes: Ints, edges: Ints, values: Longs, probabilities: Floats, spreads: Floats,
-    cut: int, last_needed: int, stack: Longs, products: Floats, states: Longs, depth: int, visits: int, totals: Floats,
+    stages: Longs, links: Longs, stage_of: Ints, edges: Ints, values: Longs, probabilities: Floats,
+    ends: Ints, spreads: Floats, first_upper: int, first_lower: int, last_needed: int,
+    stack: Longs, products: Floats, states: Longs, depth: int, visits: int, totals: Floats,
 ) -> int:  # fmt: skip
-    """Go on for `visits` frames, and return the new depth, which is -1 at the end.
+    """Go on for `visits` visits, and return how many paths then wait on the stack.
 
-    A path ends at a node at or below the stage `cut`, but not before the stage `last_needed`. With no
-    `values` that node is a terminal, and otherwise its distribution is added in at the path's sum.
+    A path ends at a node outside `first_upper` to `first_lower - 1`, but not before the stage `last_needed`.
+    With no `ends` that node is a terminal, and otherwise its distribution is added in at the path's sum.
     """
-    valued = len(values) > 0
-    while depth >= 0 and visits:
-        stage, node, state = stack[depth, STAGE], stack[depth, NODE], stack[depth, NEXT_STATE]
-        row, total, product = stack[depth, ROW], stack[depth, SUM], products[depth]
-        if state == 0:
-            visits -= 1
-            row = stages[stage, TABLE]
-            for link in range(stages[stage, FIRST_LINK], stages[stage, END_LINK]):
-                row += states[links[link, PARENT]] * links[link, STRIDE]
-            stack[depth, ROW] = row
-        radix, here, edge = stages[stage, RADIX], nodes[node, STAGE] == stage, nodes[node, EDGES]
-        may_end = stage >= last_needed
-        depth -= 1
-        while state < radix:
-            child = edges[edge + state] if here else node
-            chance = product * probabilities[row + state]
-            reached = total + values[edge + state] if valued and here else total
-            state += 1
-            if may_end and nodes[child, STAGE] >= cut:
-                if valued:
-                    at, first = reached + nodes[child, LOWEST], nodes[child, SPREAD]
-                    for index in range(nodes[child, WIDTH]):
-                        totals[at + index] += chance * spreads[first + index]
-                else:
-                    totals[child] += chance
-            else:
-                states[stage] = state - 1
-                if state < radix:  # otherwise the child takes this frame's place
-                    depth += 1
-                    stack[depth, NEXT_STATE] = state
+    valued = len(ends) > 0
+    while depth and visits:
+        depth, visits = depth - 1, visits - 1
+        node, before, product = stack[u64(depth), NODE], u64(stack[u64(depth), FROM_STAGE]), products[u64(depth)]
+        states[before], total = stack[u64(depth), FROM_STATE], stack[u64(depth), SUM]
+        own = stage_of[u64(node)]
+        stage = u64(min(own, stages[before, NEXT_FORCED]))
+        radix, row = stages[stage, RADIX], stages[stage, TABLE]
+        for link in range(stages[stage, FIRST_LINK], stages[stage, END_LINK]):
+            row += states[links[link, PARENT]] * links[link, STRIDE]
+        here, edge, must_go_on = u64(own) == stage, node * radix + stages[stage, EDGES], stage < u64(last_needed)
+        for state in range(radix):
+            child, chance = edges[u64(edge + state)] if here else node, product * probabilities[u64(row + state)]
+            reached = total + values[u64(edge + state)] if valued and here else total
+            if must_go_on and chance == 0.0:  # the evidence rules it out
+                continue
+            if must_go_on or u64(child - first_upper) < u64(first_lower - first_upper):
+                top = u64(depth)
+                stack[top, NODE], stack[top, FROM_STAGE], stack[top, FROM_STATE] = child, stage, state
+                stack[top, SUM], products[top] = reached, chance
                 depth += 1
-                stack[depth, STAGE] = min(nodes[child, STAGE], stages[stage, NEXT_FORCED])
-                stack[depth, NODE], stack[depth, NEXT_STATE], stack[depth, SUM] = child, 0, reached
-                products[depth] = chance
-                break
+            elif valued:
+                at, first = u64(reached + ends[u64(child), LOWEST]), u64(ends[u64(child), SPREAD])
+                for index in range(u64(ends[u64(child), WIDTH])):
+                    totals[at + index] += chance * spreads[first + index]
+            else:
+                totals[u64(child)] += chance
     return depth

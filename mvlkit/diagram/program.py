@@ -57,7 +57,7 @@ class Program:
         for level in reversed(range(len(inputs))):
             layer = operand[forest.layer(level)]
             first = self._cases(inputs[level], layer)
-            operand[forest.starts[level] : forest.starts[level + 1]] = np.arange(first, first + len(layer))
+            operand[forest.nodes(level)] = np.arange(first, first + len(layer))
         return int(operand[forest.roots[0]])
 
     def _cases(self, selector: int, rows: Ints) -> int:

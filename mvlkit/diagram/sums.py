@@ -29,6 +29,7 @@ def sum_layers(
     highest = list(accumulate(map(max, weights), initial=0))
     reach = sum(max(map(abs, row)) for row in weights) + max(map(abs, cuts), default=0)
     kind = np.int64 if reach < 2**62 else object
+    price = 1 if kind is np.int64 else 4  # Python integers take that much more memory
     rows = [np.array(row, kind) for row in weights]
 
     def intervals(points: NDArray[Any], depth: int) -> NDArray[Any]:
@@ -42,14 +43,14 @@ def sum_layers(
     keys = {top: np.zeros(1, kind), bottom: intervals(steps, bottom)}
     while bottom - top > 1:
         if len(keys[top]) < len(keys[bottom]):
-            charge(len(keys[top]) * len(rows[top]))
+            charge(price * len(keys[top]) * len(rows[top]))
             keys[top + 1] = _distinct((rows[top][:, None] + keys[top]).ravel())
             top += 1
         else:
             bottom -= 1
-            charge(len(keys[bottom + 1]) * len(rows[bottom]))
+            charge(price * len(keys[bottom + 1]) * len(rows[bottom]))
             keys[bottom] = intervals((keys[bottom + 1][1:] - rows[bottom][:, None]).ravel(), bottom)
-    charge(len(keys[top]) * len(rows[top]))
+    charge(price * len(keys[top]) * len(rows[top]))
     layers = [
         (keys[depth + 1].searchsorted(keys[depth] + row[:, None], "right").T - 1).astype(np.int32)
         for depth, row in enumerate(rows)

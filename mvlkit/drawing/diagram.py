@@ -49,8 +49,8 @@ def draw_diagram(
                 graph.edge(f"n{node}", f"n{child}", label(f" {text} "), **style)
     if valued:
         graph.node("n0", "0", shape="box", width="0.4", height="0.35", fillcolor=PAPER)
-        graph.node("start", "", shape="point", style="invis")
-        graph.edge("start", f"n{forest.roots[0]}", label(_added(valued.offset * unit)))
+        graph.node("n", "", shape="point", style="invis")
+        graph.edge("n", f"n{forest.roots[0]}", label(_added(valued.offset * unit)))
         return graph
     states = top.states
     colours = state_colours(len(states), failure_state)

@@ -17,6 +17,7 @@ from ..errors import InputError, MvlkitError, quoted
 from ..palette import INK, LINE
 
 _ONE_AT_A_TIME = threading.Lock()  # Graphviz keeps global state
+_IDS = re.compile(r"^\t+n\d*( -> n\d+)?\b")  # every drawing calls its nodes n, n0, n1, ...
 _FONT = {"fontname": "Helvetica", "fontcolor": INK}
 _UNPRINTABLE = re.compile("[\x00-\x09\x0b-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
 
@@ -76,6 +77,17 @@ def new_drawing(**graph: str) -> Drawing:
         edge_attr={"color": LINE, "fontsize": "10", "arrowsize": "0.6", **_FONT},
         format="svg",
     )
+
+
+def side_by_side(*drawings: graphviz.Digraph) -> Drawing:
+    """Return mvlkit's drawings as one, from left to right."""
+    graph = new_drawing(ranksep="0.4", nodesep="0.3", size="9,9")
+    for index, drawing in enumerate(drawings):
+        if not isinstance(drawing, Drawing):
+            raise InputError(f"side_by_side takes the results of draw(), not {quoted(drawing)}")
+        with graph.subgraph(name=f"cluster{index}", graph_attr={"color": "transparent", "margin": "20"}) as part:
+            part.body += [_IDS.sub(lambda ids: ids[0].replace("n", f"g{index}n"), line) for line in drawing.body]  # noqa: B023
+    return graph
 
 
 def markup(text: object) -> str:

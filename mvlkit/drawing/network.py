@@ -32,8 +32,9 @@ def draw_network(model: Model, probabilities: Mapping[Expression, Floats], obser
 
 
 def _line(state: object, probability: float, colour: str) -> str:
-    size = f'fixedsize="true" width="{max(round(BAR * probability), 1)}" height="9"'
-    bar = f'<table border="0" cellspacing="0" cellpadding="0" align="left" {size}>'
-    bar += f'<tr><td bgcolor="{colour}"></td></tr></table>'
+    width = max(round(BAR * probability), 1)
+    bar = '<table border="0" cellspacing="0" cellpadding="0"><tr>'
+    bar += f'<td fixedsize="true" width="{width}" height="9" bgcolor="{colour if probability else "white"}"></td>'
+    bar += f'<td fixedsize="true" width="{BAR + 1 - width}" height="9"></td></tr></table>'
     number = f'<td align="left">{short(probability, 3)}</td>'
-    return f'<td align="left">{markup(state)}</td><td width="{BAR + 4}">{bar}</td>{number}'
+    return f'<td align="left">{markup(state)}</td><td>{bar}</td>{number}'

@@ -132,6 +132,7 @@ def read(text: str, source: str, draft: Draft) -> None:
         if variable.name not in blocks:
             raise InputError(f"{variable.place}: {quoted(variable.name)} has no probability block")
         block = blocks[variable.name]
+        draft.labels.update(map(str.casefold, variable.labels))
         draft.define(variable.name, block.place, block.parents, partial(_component, variable, block, source))
 
 
@@ -216,9 +217,9 @@ def write(model: Model, probabilities: Floats, tops: Iterable[Expression]) -> st
         states = ", ".join(map(_word, node.states))
         lines += [f"variable {_word(node.name)} {{", f"  type discrete [ {node._radix} ] {{ {states} }};"]
         if amounts := node._sums if isinstance(node, Total) else node._performance:
-            lines.append(f'  property mvlkit_performance "{" ".join(map(str, amounts))}";')
+            lines.append(f'  property mvlkit_performance = "{" ".join(map(str, amounts))}";')
         if node._radix == 2 and (isinstance(node, Event) or model.failure_state):
-            lines.append('  property mvlkit_event "true";')
+            lines.append('  property mvlkit_event = "true";')
         lines.append("}")
     for node in nodes:
         parents: Sequence[Expression] = model.parents(node)

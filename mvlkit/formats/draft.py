@@ -25,6 +25,7 @@ class Draft:
 
     def __init__(self) -> None:
         self.definitions: dict[str, Definition] = {}
+        self.labels: set[str] = set()  # of any state, in lower case, by which a table of states is recognised
 
     def define(
         self, name: str, place: str, uses: Sequence[str], build: Callable[[list[Expression]], Expression]

@@ -1,6 +1,7 @@
 """Finding a sheet's header below any title, and telling the table's kind from it."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Container, Iterator
 from dataclasses import dataclass
 
 from ..errors import InputError, listed, nearest, quoted, suggestion
@@ -14,7 +15,8 @@ COLUMNS = {
     "events": (("event", "probability"), ("label",)),
     "gates": (("gate", "formula"), ("label",)),
 }
-REMARKS = ("comment", "comments", "description", "note", "notes", "remark", "remarks", "source", "unit")
+REMARKS = ("comment", "comments", "description", "note", "notes", "remark", "remarks", "source")
+_STATE = re.compile(r"[-+]?[0-9.,]+ ?%?|[-x*\N{EN DASH}\N{EM DASH}]|true|false", re.IGNORECASE)
 KINDS = (
     "a table's header is 'component, state, probability', 'event, probability', 'gate, formula', "
     "or the names in a truth table or a conditional table"
@@ -30,6 +32,7 @@ class Table:
     header_row: int
     columns: dict[str, int]
     rows: list[Row]
+    remarks: list[int]  # the positions of the columns that are not read
 
     def place(self, row: int | None = None) -> str:
         """Name a row, by default the header, for a message."""
@@ -37,12 +40,16 @@ class Table:
 
     def cells(self, *headings: str) -> Iterator[Row]:
         """Yield each row's number and its cells under `headings`, which are empty for an absent column."""
-        positions = set(self.columns.values())
+        positions = {*self.columns.values(), *self.remarks}
         width = max(positions) + 1
+        if all(cells[0].isdecimal() for _, cells in self.rows):
+            positions.add(0)  # row numbers, such as pandas writes
         gaps = [position for position in range(width) if position not in positions]
         wanted = [self.columns.get(heading, width) for heading in headings]
         # A formula that was typed without quotes has been split at its own commas.
         rejoin = self.sheet.delimiter if self.kind == "gates" and self.columns["formula"] == width - 1 else ""
+        spill = self.columns.get("probability", width) + 1
+        spill = spill if self.sheet.delimiter == "," and self.kind == "events" and spill < width else 0
         for number, cells in self.rows:
             if len(cells) > width and rejoin:
                 cells = [*cells[: width - 1], f"{rejoin} ".join(cells[width - 1 :])]
@@ -51,6 +58,11 @@ class Table:
                 stray = next(cell for position, cell in enumerate(cells) if cell and position not in positions)
                 hint = "; a cell with a comma in it needs quotes" if self.sheet.delimiter == "," else ""
                 raise InputError(f"{self.place(number)}: {quoted(stray)} is in a column with no heading{hint}")
+            if spill and padded[spill - 1] == "0" and padded[spill].isdecimal():
+                raise InputError(
+                    f"{self.place(number)}: 0,{padded[spill]} could be a probability with a decimal comma, "
+                    "or 0 and a remark; write it with a point"
+                )
             yield number, [padded[position] for position in wanted]
 
     def numerals(self, *headings: str) -> Numerals:
@@ -71,7 +83,7 @@ def keyed_table(sheet: Sheet) -> Table | None:
                         raise InputError(
                             f"{sheet.source}, row {number}: a table of {kind} has no column {quoted(cell)}{hint}"
                         )
-                return _table(sheet, kind, index, headings)
+                return _table(sheet, kind, index, headings, [])
     return None
 
 
@@ -92,54 +104,60 @@ def possible_outputs(sheet: Sheet) -> list[str]:
     return [outcome(cells)[1] for cells in rows[:-1] if len(cells) > 1 and not cells[-1].isdigit()]
 
 
-def named_table(sheet: Sheet, known: Names[None], outputs: Names[None]) -> Table | None:
-    """Return the sheet as a truth table or a conditional table, whose header is the row that names the most inputs.
+def named_table(sheet: Sheet, known: Names[None], outputs: Names[None], labels: Container[str]) -> Table | None:
+    """Return the sheet as a truth table or a conditional table: a row of names, with rows of states under it.
 
-    `outputs` are names that other sheets may define. None means that the sheet is no table of a model.
+    `outputs` are names that other sheets may define, and `labels` are all the labels in lower case.
+    None means that the sheet is no table of a model.
     """
-    best, best_score = None, (0.0, 0.0)
-    for index, (_, cells) in enumerate(sheet.rows[:HEADER_WITHIN]):
-        inputs, output, columns = outcome([cell for cell in cells if cell])
-        inputs += [output] * bool(columns and known.matches(output))
-        following = sheet.rows[index + 1 : index + 4]
-        if inputs and (not following or any(len(other) >= len(cells) - 1 > 0 for _, other in following)):
-            weights = [1.0 if known.matches(cell) else 0.6 if outputs.matches(cell) else 0.0 for cell in inputs]
-            score = (sum(weights) / len(inputs), sum(weights))
-            if score[0] >= 0.3 and score > best_score:
-                best, best_score = index, score
-                if score[0] == 1.0 and following and len(following[0][1]) == len(cells):
-                    break
-    _refuse_misspelt(sheet, known, HEADER_WITHIN if best is None else best, best is None)
-    return None if best is None else _table(sheet, "named", best, sheet.rows[best][1])
-
-
-def _refuse_misspelt(sheet: Sheet, known: Names[None], rows: int, by_names: bool) -> None:
-    """A table with a faulty header must not be taken for a stray file, or its header for a title."""
-    for index, (number, cells) in enumerate(sheet.rows[:rows]):
-        cells = [cell for cell in cells[:200] if cell]
-        if len(cells) < 2:
+    for index, (number, cells) in enumerate(sheet.rows[:HEADER_WITHIN]):
+        _refuse_near_miss(sheet, number, cells)
+        headings = list(cells)
+        while headings and headings[-1].casefold() in ("", *REMARKS) and not known.matches(headings[-1]):
+            headings.pop()
+        if len(filled := [cell for cell in headings if cell]) < 2:
             continue
-        for kind, (needed, _) in COLUMNS.items():
-            near = [heading for heading in needed if nearest(heading, cells, 0.8)]
-            if needed[0] in near or len(near) > 1 or near == ["formula"]:
-                missing = [heading for heading in needed if heading not in map(str.casefold, cells)]
-                raise InputError(
-                    f"{sheet.source}, row {number}: a table of {kind} needs the column {listed(map(repr, missing))}, "
-                    f"but the header has {listed(map(quoted, cells))}"
-                )
-        if by_names and index < 5 and all(nearest(cell, known.exact, 0.75) for cell in cells[:-1]):
-            for cell in cells[:-1]:
-                if not known.matches(cell):
-                    raise InputError(
-                        f"{sheet.source}, row {number}: unknown name {quoted(cell)}{suggestion(cell, known.exact)}"
-                    )
+        inputs, output, columns = outcome(filled)
+        names = inputs + [output] * bool(columns)
+        positions = [position for position, cell in enumerate(headings) if cell][: len(inputs) or 1]
+        below = [row[at] for _, row in sheet.rows[index + 1 : index + 6] for at in positions if at < len(row)]
+        states = [cell.casefold() in labels or bool(_STATE.fullmatch(cell)) for cell in below]
+        if (
+            not states
+            or 2 * sum(states) < len(states)
+            or (not states[0] and outputs.matches(below[0]) + known.matches(below[0]))
+        ):
+            continue
+        unknown = [name for name in names if not known.matches(name) and not outputs.matches(name)]
+        if len(unknown) <= 0.7 * len(names) and len(sheet.rows[index + 1][1]) <= len(cells) + 1:
+            return _table(sheet, "named", index, headings, list(range(len(headings), len(cells))))
+        if unknown and all(nearest(name, known.exact, 0.75) for name in unknown):
+            raise InputError(
+                f"{sheet.source}, row {number}: unknown name {quoted(unknown[0])}{suggestion(unknown[0], known.exact)}"
+            )
+    return None
 
 
-def _table(sheet: Sheet, kind: str, index: int, headings: list[str]) -> Table:
+def _refuse_near_miss(sheet: Sheet, number: int, cells: list[str]) -> None:
+    """A table with one faulty heading must not be taken for a stray file."""
+    folded = [cell.casefold() for cell in cells[:200] if len(cell) > 2]
+    for kind, (needed, _) in COLUMNS.items():
+        near = [word for word in needed if nearest(word, folded, 0.8) or any(map(word.startswith, folded))]
+        if len(near) > 1 and needed[0] in near:
+            raise InputError(
+                f"{sheet.source}, row {number}: a table of {kind} needs the column "
+                f"{listed(repr(word) for word in needed if word not in folded)}, "
+                f"but the header has {listed(map(quoted, cells))}"
+            )
+
+
+def _table(sheet: Sheet, kind: str, index: int, headings: list[str], remarks: list[int]) -> Table:
+    if sheet.fault:
+        raise InputError(sheet.fault)
     number, columns = sheet.rows[index][0], {}
     for position, heading in enumerate(headings):
         if heading in columns:
             raise InputError(f"{sheet.source}, row {number}: the column {quoted(heading)} appears twice")
         if heading:
             columns[heading] = position
-    return Table(sheet, kind, number, columns, sheet.rows[index + 1 :])
+    return Table(sheet, kind, number, columns, sheet.rows[index + 1 :], remarks)

@@ -20,6 +20,7 @@ from ..errors import InputError, LimitError, MvlkitError
 
 HEADER_WITHIN = 50  # rows that are not empty
 _DELIMITERS = "\t;,|"
+_END = "END"  # a row added to the text, which an open quotation mark swallows
 _INVISIBLE = dict.fromkeys([0x200B, 0x200E, 0x200F, 0x2060, 0xFEFF, 0x1A])
 
 Row = tuple[int, list[str]]  # its number as the user sees it, and its cells without the empty ones at the end
@@ -37,13 +38,14 @@ class Sheet:
     rows: list[Row]
     required: bool
     delimiter: str = ""
+    fault: str = ""  # an error to raise if the sheet turns out to be a table of the model
 
 
 def from_text(text: str, source: str, required: bool) -> Sheet:
     """Split text at the delimiter that gives the most rows of one width."""
     text = _normalised(text)
     delimiters = _DELIMITERS
-    if hint := re.match(r'"?sep=(.)"?[ \t]*(?=[\r\n])', text, re.IGNORECASE):  # Excel's way to name it
+    if hint := re.match(r'"?sep=([^\w])"?[ \t]*(?=[\r\n])', text, re.IGNORECASE):  # Excel's way to name it
         delimiters, text = hint[1], text[hint.end() :]
     if delimiters in ('"', "\r", "\0") or "\0" in text:
         if required or source.lower().endswith(".csv"):
@@ -62,7 +64,11 @@ def from_text(text: str, source: str, required: bool) -> Sheet:
     longest = csv.field_size_limit(limits.FILE_BYTES)
     try:
         delimiter = max(delimiters, key=fit)
-        return _sheet(source, _split(text, delimiter, source), required, delimiter)
+        sheet = _sheet(source, _split(f"{text}\n{_END}", delimiter, source), required, delimiter)
+        number, last = sheet.rows.pop()
+        if last != [_END]:
+            sheet.fault = f"{source}, row {number}: a quotation mark is never closed"
+        return sheet
     finally:
         csv.field_size_limit(longest)
 
@@ -76,17 +82,35 @@ def from_workbook(data: bytes, source: str) -> list[Sheet]:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # openpyxl's, about styles and extensions
             # Rows are streamed: `read_excel` would fill the rectangle out to the last stray cell.
-            with pd.ExcelFile(io.BytesIO(data), engine="openpyxl") as file:
-                sheets = []
-                for sheet in file.book.worksheets:
-                    sheet.reset_dimensions()
-                    rows = enumerate(sheet.iter_rows(values_only=True), 1)
-                    sheets.append(_sheet(f"{source}, sheet {sheet.title!r}", _typed(rows), False))
-                return sheets
+            with (
+                pd.ExcelFile(io.BytesIO(data), engine="openpyxl") as stored,
+                pd.ExcelFile(io.BytesIO(data), engine="openpyxl", engine_kwargs={"data_only": False}) as typed,
+            ):
+                pairs = zip(stored.book.worksheets, typed.book.worksheets, strict=True)
+                return [_worksheet(f"{source}, sheet {pair[0].title!r}", *pair) for pair in pairs]
     except MvlkitError:
         raise
     except Exception as error:  # a damaged workbook fails in many ways, deep in zipfile and openpyxl
         raise InputError(f"{source}: this is not a workbook that can be read ({error})") from None
+
+
+def _worksheet(source: str, stored: Any, typed: Any) -> Sheet:
+    """Read a worksheet's stored values. A program that writes formulas often stores none for them."""
+    faults = []
+
+    def rows() -> Iterator[tuple[int, list[Any]]]:
+        for number, (cells, texts) in enumerate(zip(stored.iter_rows(), typed.iter_rows(), strict=True), 1):
+            for cell, text in zip(cells, texts, strict=True):
+                if text.data_type == "f" and cell.value is None and cell.data_type == "n":
+                    cause = "is a formula with no stored value; open the workbook and save it again"
+                    faults.append(f"{source}, row {number}: {text.coordinate} {cause}")
+            yield number, [cell.value for cell in cells]
+
+    stored.reset_dimensions()
+    typed.reset_dimensions()
+    sheet = _sheet(source, _typed(rows()), False)
+    sheet.fault = faults[0] if faults else ""
+    return sheet
 
 
 def from_frame(frame: pd.DataFrame, source: str) -> Sheet:
@@ -144,7 +168,7 @@ def _sheet(source: str, rows: Iterable[Row], required: bool, delimiter: str = ""
             count += len(row[1]) or 1
             if count > limits.TABLE_CELLS:
                 limits.check(count, limits.TABLE_CELLS, "cells in a table")
-            if row[1]:
+            if row[1] and not (len(row[1]) == 1 and row[1][0].startswith("#")):
                 kept.append(row)
     except LimitError as error:
         raise error.at(source) from None

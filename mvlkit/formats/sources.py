@@ -1,5 +1,6 @@
 """Telling what each source is, and handing it to its reader."""
 
+import io
 import os
 import re
 import warnings
@@ -94,7 +95,7 @@ def _flattened(sources: Iterable[Source]) -> Iterator[tuple[str, Path | pd.DataF
         titled: Iterable[tuple[object, object]] = [(None, source)]
         if isinstance(source, Mapping):
             titled = source.items()
-        elif isinstance(source, Iterable) and not isinstance(source, str | bytes | pd.DataFrame):
+        elif isinstance(source, Iterable) and not isinstance(source, str | bytes | io.IOBase | pd.DataFrame):
             titled = ((None, item) for item in source)
         for title, item in titled:
             if isinstance(item, pd.DataFrame):

@@ -70,6 +70,8 @@ def read(sheets: list[Sheet], draft: Draft, other_names: Iterable[str]) -> list[
             for number, (name, text) in table.cells("gate", "formula"):
                 try:
                     name, states = description(values.checked_name(name))
+                    if not text:
+                        raise InputError(f"{quoted(name)} has no formula; a remark on a row of its own starts with #")
                     steps = formula.parse(text)
                 except MvlkitError as error:
                     raise error.at(table.place(number)) from None
@@ -81,7 +83,9 @@ def read(sheets: list[Sheet], draft: Draft, other_names: Iterable[str]) -> list[
     strays = []
     for index, sheet in enumerate(rest):
         others = Names(dict.fromkeys(name for other, names in enumerate(outputs) if other != index for name in names))
-        found = named_table(sheet, known, others)
+        found = named_table(sheet, known, others, draft.labels)
+        if found is None and sheet.fault and sheet.source.lower().endswith(".csv"):
+            raise InputError(sheet.fault)
         if found is None and sheet.required:
             raise InputError(f"{sheet.source}: no header found; {KINDS}, which other tables must define")
         if found is None:
@@ -89,6 +93,11 @@ def read(sheets: list[Sheet], draft: Draft, other_names: Iterable[str]) -> list[
             continue
         inputs, output, probabilities = outcome(list(found.columns))
         name, states = description(output)
+        if name in draft.definitions:
+            role = "whose probabilities this table gives" if probabilities else "the last column, and so the output"
+            raise InputError(
+                f"{found.place()}: {quoted(name)}, {role}, is already defined at {draft.definitions[name].place}"
+            )
         if probabilities:
             event = states.table.kind == "events" if states else all(table.kind != "components" for table in tables)
             own = (*states.columns()[::2], len(states.rows)) if states else None
@@ -110,9 +119,10 @@ def _components(table: Table, draft: Draft, described: dict[str, _States]) -> No
         "component", "state", "label", "probability", "performance"
     ):
         try:
-            if name or states is None:  # an empty name continues the row above, as merged cells do
+            key = _state_number(state, name)
+            # An empty name continues the rows above, as merged cells do, and so does theirs in another case.
+            if states is None or (name and (name.casefold() != states.name.casefold() or key in states.rows)):
                 states = found.get(name) or found.setdefault(name, _States(values.checked_name(str(name)), table))
-            key = _state_number(state)
             if key in states.rows:
                 raise InputError(f"state {key} of {quoted(states.name)} is already in row {states.rows[key][0]}")
             probability = values.probability(numerals.probability(chance), states.name) if chance else None
@@ -126,6 +136,7 @@ def _components(table: Table, draft: Draft, described: dict[str, _States]) -> No
             raise error.at(table.place(number)) from None
     for name, states in found.items():
         labels, probabilities, performance = states.columns()
+        draft.labels.update(map(str.casefold, labels or ()))
         if probabilities is None:
             _describe(described, states)
             continue
@@ -141,7 +152,9 @@ def _describe(described: dict[str, _States], states: _States) -> None:
         raise InputError(f"{states.place}: {quoted(states.name)} is already listed at {described[states.name].place}")
 
 
-def _state_number(text: str) -> int:
+def _state_number(text: str, name: str) -> int:
+    if not text:
+        raise InputError(f"{quoted(name or 'this row')} has no state; a table of components holds no totals or footers")
     digits, _, decimals = text.replace(",", ".").partition(".")
     if not (digits.isascii() and digits.isdigit() and len(digits) < 10) or decimals.strip("0"):
         raise InputError(f"the state {quoted(text)} is not a number from 0 up; its name belongs under 'label'")

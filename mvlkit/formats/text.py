@@ -40,7 +40,7 @@ def unicode_text(data: bytes, source: str, encoding: str | None = None) -> str |
     chosen = marked or encoding
     try:
         return data.decode(chosen or "utf-8").lstrip("\N{ZERO WIDTH NO-BREAK SPACE}")
-    except LookupError:
+    except (LookupError, TypeError):
         raise InputError(f"{source}: the encoding {quoted(chosen)} is unknown") from None
     except ValueError as error:
         if chosen is None:

@@ -1,5 +1,6 @@
 """Charts and widgets for notebooks. They need the `lab` extra."""
 
+from ..drawing.graph import side_by_side
 from ..errors import MvlkitError as _MvlkitError
 
 try:
@@ -9,4 +10,4 @@ try:
 except ModuleNotFoundError as _error:
     raise _MvlkitError(f"charts and widgets need {_error.name}, which comes with mvlkit's 'lab' extra") from None
 
-__all__ = ["evmdd_table", "explore", "staircase", "state_chart"]
+__all__ = ["evmdd_table", "explore", "side_by_side", "staircase", "state_chart"]

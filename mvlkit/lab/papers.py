@@ -1,6 +1,5 @@
 """Experiments of the papers, run again."""
 
-
 from collections.abc import Iterable
 from functools import partial
 from timeit import Timer

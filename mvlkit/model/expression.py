@@ -91,7 +91,7 @@ class Expression:
             fields["_performance"] = tuple(values.exact(value, what) for value in row)
 
     def _per_state(self, given: object, what: str) -> list[Any]:
-        row = values.items(given, f"the {what} of {self._title}")
+        row = values.items(values.by_state(given, self._labels), f"the {what} of {self._title}")
         if len(row) != self._radix:
             raise InputError(f"{self._title} has {self._radix} states but {len(row)} {what}")
         return row
@@ -170,6 +170,11 @@ class Expression:
 
     __rand__, __ror__, __rxor__ = __and__, __or__, __xor__
 
+    def __add__(self, other: object) -> NoReturn:
+        raise InputError("components and gates are added with mv.total, and joined by 'or' with |")
+
+    __radd__ = __add__
+
     def __invert__(self) -> Gate:
         return logic("not", (self,))
 
@@ -228,11 +233,12 @@ class Component(Expression):
         labels: Iterable[str] | None = None,
         performance: Iterable[float] | None = None,
     ) -> None:
+        labels = None if labels is None else values.items(labels, "the labels")
         if given := _parents(parents):
             radix = conditional.count_states(probabilities, given)
             self._fill(name, given, radix, labels, performance, lambda _: conditional.table(self, probabilities))
         else:
-            row = values.distribution(probabilities, name)
+            row = values.distribution(values.by_state(probabilities, labels), name)
             self._fill(name, (), len(row), labels, performance, lambda _: row)
 
     @classmethod

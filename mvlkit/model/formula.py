@@ -80,6 +80,14 @@ def parse(text: str) -> list[Step]:
             raise misused(call)
         return pattern.rstrip("*")[: call.count][-1]
 
+    if "threshold" in text.lower():
+        # Its bounds are the one place where a comma in a number would still give a formula.
+        bare = re.sub("`[^`]*`", lambda match: "_" * len(match[0]), text)
+        pattern = r"\b\d+,\d" if ";" in bare else r"\b\d{1,2},\d{3}\b" if ", " in bare else None
+        if pattern and (doubtful := re.search(pattern, bare)):
+            raise fault(
+                "a comma may mark decimals, thousands or the next bound; write 1.5, 1500 or 1, 500", doubtful.start()
+            )
     for match in _TOKEN.finditer(text):
         kind = match.lastgroup or ""
         token, position = match[kind], match.start(kind)

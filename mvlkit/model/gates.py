@@ -1,12 +1,15 @@
 """The gates that have no operator. Each takes its inputs one by one or as one list."""
 
+import warnings
 from collections.abc import Iterable
 from itertools import pairwise
 
+import numpy as np
+
 from .. import limits
-from ..errors import InputError, listed
+from ..errors import InputError, MvlkitWarning, listed
 from . import values
-from .expression import Expression, Gate, State, Total, expressions, logic
+from .expression import Expression, Gate, State, Total, expressions, logic, terms
 
 Inputs = Expression | Iterable[Expression]
 Labels = Iterable[str] | None
@@ -23,7 +26,23 @@ def finished(gate: Gate, name: str | None, labels: Labels = None) -> Gate:
 
 def _widest(kind: str, given: Iterable[object], detail: object = None) -> Gate:
     inputs = expressions(given, kind)
-    return Gate(kind, inputs, max([node._radix for node in inputs]), detail)
+    totals = [node for node in inputs if isinstance(node, Total)]
+    if not totals:
+        return Gate(kind, inputs, max([node._radix for node in inputs]), detail)
+    if len(totals) < len(inputs):
+        raise InputError(
+            f"{kind} cannot compare a total's sums with states; wrap every input in total, or use threshold"
+        )
+    # Put all the sums on one scale, choose among their ranks, and turn the rank back into its sum.
+    sums = sorted({value for node in totals for value in node._sums})
+    limits.check(len(sums), limits.STATES, "states")
+    rank = {value: index for index, value in enumerate(sums)}
+    ranked = [
+        Gate("table", (node,), len(sums), [~np.array([[rank[v] for v in node._sums]], np.int32)]) for node in totals
+    ]
+    gate = Gate(kind, tuple(ranked), len(sums), detail)
+    gate.__dict__["_performance"] = tuple(sums)
+    return Total("total", (gate,), None)
 
 
 def minimum(*inputs: Inputs, name: str | None = None, labels: Labels = None) -> Gate:
@@ -31,6 +50,7 @@ def minimum(*inputs: Inputs, name: str | None = None, labels: Labels = None) -> 
 
     The gate has as many states as its widest input. Each input's top state counts as the gate's
     top state, and its other states keep their numbers (Manikas, Thornton and Feinstein, Table 1).
+    If the inputs are totals, it is a total too: the lowest of their sums.
     """
     return finished(_widest("min", inputs), name, labels)
 
@@ -51,10 +71,10 @@ def atleast(k: int, *inputs: Inputs, name: str | None = None, labels: Labels = N
 
     On two states it is 1 when at least `k` inputs are 1. States are counted as in `minimum`.
     """
-    gate = _widest("atleast", inputs, values.whole(k, "the k of atleast"))
-    if gate._detail > len(gate._inputs):
-        raise InputError(f"atleast asks for {gate._detail} of only {len(gate._inputs)} inputs")
-    return finished(gate, name, labels)
+    k, nodes = values.whole(k, "the k of atleast"), expressions(inputs, "atleast")
+    if k > len(nodes):
+        raise InputError(f"atleast asks for {k} of only {len(nodes)} inputs")
+    return finished(_widest("atleast", nodes, k), name, labels)
 
 
 def between(low: int, high: int, *inputs: Inputs, name: str | None = None, labels: Labels = None) -> Gate:
@@ -75,7 +95,7 @@ def total(*inputs: Inputs, name: str | None = None) -> Gate:
     return finished(Total("total", expressions(inputs, "total"), None), name)
 
 
-def threshold(x: Expression, *bounds: float, name: str | None = None, labels: Labels = None) -> Gate:
+def threshold(x: Expression, *bounds: float | Iterable[float], name: str | None = None, labels: Labels = None) -> Gate:
     """Return the number of the rising `bounds` that `x` reaches, where `x` counts as in `total`.
 
     >>> from mvlkit import Component
@@ -84,11 +104,20 @@ def threshold(x: Expression, *bounds: float, name: str | None = None, labels: La
     >>> threshold(total(coal, wind), 1000, 1200, name="Supply")
     <Gate 'Supply', 3 states>
     """
+    if len(bounds) == 1 and isinstance(bounds[0], Iterable):
+        bounds = tuple(values.items(bounds[0], "the bounds"))
     steps = tuple(values.exact(bound, "each bound of threshold") for bound in bounds)
     if not steps or any(low >= high for low, high in pairwise(steps)):
         raise InputError(f"threshold needs one or more bounds in rising order, not ({listed(bounds)})")
     limits.check(len(steps) + 1, limits.STATES, "states")
-    return finished(Gate("threshold", expressions([[x]], "threshold"), len(steps) + 1, steps), name, labels)
+    gate = finished(Gate("threshold", expressions([[x]], "threshold"), len(steps) + 1, steps), name, labels)
+    parts = terms(x)
+    if not any(term._performance for term, _ in parts) and steps[0] > sum(row[-1] for _, row in parts) + 1:
+        message = (
+            f"{x._title} has no performances, so it counts state numbers and never reaches {values.plain(steps[0])}"
+        )
+        warnings.warn(message, MvlkitWarning, stacklevel=2)
+    return gate
 
 
 def constant(state: int, states: int = 2, *, name: str | None = None, labels: Labels = None) -> Gate:

@@ -4,6 +4,7 @@ All three become one form, a list of layers with one layer for each input. Row `
 holds, for each state of that input, a row of the next layer, or `~value` once the output is known.
 """
 
+import inspect
 import itertools
 import math
 from collections.abc import Callable, Iterable, Sequence
@@ -40,9 +41,15 @@ def truth_table(
     Traceback (most recent call last):
     mvlkit.errors.InputError: no row covers A=1, B=2
     """
-    rows = rows.to_numpy(dtype=object) if hasattr(rows, "to_numpy") else rows
+    nodes = expressions([inputs], "a truth table")
+    if hasattr(rows, "columns"):
+        frame: Any = rows
+        named = [node.name for node in nodes if node.name in frame.columns]
+        if named and len(named) < len(nodes):
+            raise InputError("the DataFrame's columns must name all the inputs, or none of them")
+        rows = frame[named + [column for column in frame.columns if column not in named]].to_numpy(dtype=object)
     cells = [values.items(row, "each row") for row in values.items(rows, "the rows")]
-    return from_rows(expressions([inputs], "a truth table"), cells, range(1, len(cells) + 1), name, labels)
+    return from_rows(nodes, cells, range(1, len(cells) + 1), name, labels)
 
 
 def truth_vector(
@@ -82,6 +89,12 @@ def truth_function(
     nodes = expressions([inputs], "a truth function")
     if not callable(function):
         raise InputError(f"a truth function needs a function of its inputs, not {quoted(function)}")
+    try:
+        inspect.signature(function).bind(*nodes)
+    except TypeError:
+        raise InputError(f"the function must take one argument for each of its {len(nodes)} inputs") from None
+    except ValueError:  # some built-in functions have no signature
+        pass
     _cases(nodes)
     cases = itertools.product(*(range(node._radix) for node in nodes))
     return truth_vector(nodes, [function(*states) for states in cases], name=name, labels=labels)

@@ -39,6 +39,19 @@ def items(values: object, what: str) -> list[Any]:
     raise InputError(f"{what} must be a list, not {quoted(values)}")
 
 
+def by_state(given: Any, labels: Any = None) -> Any:
+    """Return a Series in the order of its states, which its index gives by label or by number."""
+    if not (hasattr(given, "iloc") and given.ndim == 1):
+        return given
+    keys = given.index.tolist()
+    for states in ([] if labels is None else list(labels), list(range(len(keys)))):
+        if len(states) == len(keys) and set(states) == set(keys):
+            return [given.iloc[keys.index(state)] for state in states]
+    if labels is not None and all(isinstance(key, str) for key in keys):
+        raise InputError(f"the Series has the index {quoted(keys)}, which is not the labels {quoted(labels)}")
+    return given
+
+
 def pairs(given: Any, what: str) -> list[tuple[Any, Any]]:
     """Return the items of a dict or a Series."""
     if not hasattr(given, "items"):
@@ -70,7 +83,7 @@ def exact(value: Any, what: str) -> Exact:
     >>> exact(0.1, "x"), exact(1 / 3, "x"), exact(600.0, "x")
     (Fraction(1, 10), Fraction(1, 3), 600)
     """
-    rounded = number(value, what)
+    rounded = number(float(str(value)) if isinstance(value, np.floating) else value, what)
     if type(value) is int or isinstance(value, Fraction):
         return value
     if rounded.is_integer():

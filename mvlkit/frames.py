@@ -1,0 +1,41 @@
+"""The pandas objects that questions take and answers are labelled with."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .errors import InputError, quoted
+from .model import values
+from .model.expression import Expression, State, Total
+
+
+def state_index(top: Expression) -> pd.Index:
+    """Return the index of an answer that has one entry for each state."""
+    numbered = top._labels is None and not isinstance(top, Total)
+    return pd.Index(range(top._radix) if numbered else top.states, name="state")
+
+
+def state_pairs(rows: list[tuple[str, State]]) -> pd.MultiIndex:
+    """Return an index of components and their states that counts as sorted in the order given."""
+    (names, components), (states, labels) = (pd.factorize(np.array([row[i] for row in rows], object)) for i in (0, 1))
+    return pd.MultiIndex([components, labels], [names, states], names=["component", "state"])
+
+
+def sweep_frame(sets: object) -> pd.DataFrame:
+    """Return a dict of columns as a DataFrame, whose cells may be lists or tables. Series are aligned."""
+    given = values.pairs(sets, "a sweep that is not a DataFrame")
+    index: Any = next((column.index for _, column in given if isinstance(column, pd.Series)), None)
+    columns: list[Any] = []
+    for key, column in given:
+        if isinstance(column, pd.Series) and not column.index.equals(index):
+            if not column.index.is_unique or set(column.index) != set(index):
+                raise InputError("the Series of a sweep must have the same labels in their indexes")
+            column = column.reindex(index)
+        cells = values.items(column, f"column {quoted(key)} of the sweep")
+        columns.append(pd.Series(np.fromiter(cells, object, len(cells))).infer_objects())
+    if len(set(map(len, columns))) > 1:
+        raise InputError("the columns of the sweep differ in length")
+    frame = pd.DataFrame(dict(enumerate(columns)))
+    frame.columns = pd.Index([key for key, _ in given], dtype=object, tupleize_cols=False)
+    return frame if index is None else frame.set_axis(index)
