@@ -21,8 +21,12 @@ def analyse(path):
     return system.probabilities()[1]
 
 
+def trees(corpus):
+    return [path for path in sorted((corpus / "aralia").glob("*.xml")) if path.stem != UNSOLVED]
+
+
 def run(corpus):
-    paths = [path for path in sorted((corpus / "aralia").glob("*.xml")) if path.stem != UNSOLVED]
+    paths = trees(corpus)
     for path in paths:  # load or compile every kernel
         analyse(path)
     times = {}

@@ -14,7 +14,17 @@ import subprocess
 import sys
 from pathlib import Path
 
-BENCHMARKS = ["aralia", "weighted_sum", "min_max_tree", "command", "table_one", "chain", "diagnosis"]
+BENCHMARKS = [
+    "aralia",
+    "weighted_sum",
+    "min_max_tree",
+    "command",
+    "table_one",
+    "chain",
+    "diagnosis",
+    "importance",
+    "cut_sets",
+]
 
 
 def main() -> None:

@@ -15,13 +15,16 @@ from .model.truth import truth_function, truth_table, truth_vector
 
 if _TYPE_CHECKING:
     from . import lab as lab
+    from .answers.diagrams import Diagram, EdgeValuedDiagram
+    from .answers.families import SetFamily
+    from .answers.reports import Coherence, Explanation
     from .lab import explore
-    from .labelled import Diagram, EdgeValuedDiagram
     from .reading import example, examples, read, write
-    from .system import Explanation, System
+    from .system import System
 
 __version__ = "0.1.0"
 __all__ = [
+    "Coherence",
     "Component",
     "Diagram",
     "EdgeValuedDiagram",
@@ -35,6 +38,7 @@ __all__ = [
     "MemoryBudgetError",
     "MvlkitError",
     "MvlkitWarning",
+    "SetFamily",
     "System",
     "atleast",
     "between",
@@ -56,8 +60,10 @@ __all__ = [
 
 # These need Numba and pandas, which take most of a second to import.
 _LAZY = {
-    **dict.fromkeys(["Diagram", "EdgeValuedDiagram"], "labelled"),
-    **dict.fromkeys(["Explanation", "System"], "system"),
+    **dict.fromkeys(["Diagram", "EdgeValuedDiagram"], "answers.diagrams"),
+    **dict.fromkeys(["Coherence", "Explanation"], "answers.reports"),
+    "SetFamily": "answers.families",
+    "System": "system",
     **dict.fromkeys(["example", "examples", "read", "write"], "reading"),
     "explore": "lab",
 }

@@ -5,19 +5,14 @@ from __future__ import annotations
 import argparse
 import gc
 import io
-import json
-import math
 import os
 import sys
 import warnings
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, NoReturn
+from typing import NoReturn
 
 from . import __version__
 from .errors import MvlkitError, MvlkitWarning, listed
-
-if TYPE_CHECKING:
-    from .system import System
 
 
 def entry() -> NoReturn:
@@ -62,7 +57,11 @@ def _parser() -> argparse.ArgumentParser:
     add("paths", nargs="+", metavar="PATH", help="the model: folders of tables, workbooks, Open-PSA or BIF files")
     add("--top", action="append", metavar="NAME_OR_FORMULA", help="what to analyse (default: each unused gate)")
     add("--given", action="append", default=[], metavar="NAME=STATE", help="a known state; may be repeated")
-    add("--importance", action="store_true", help="also rank the components of a binary system")
+    add("--importance", action="store_true", help="also rank the components")
+    add("--all-measures", action="store_true", help="with the costly measures of importance too")
+    add("--cut-sets", action="store_true", help="also count the minimal cut sets, and show the most probable")
+    add("--prime-implicants", action="store_true", help="the same for the prime implicants")
+    add("--level", metavar="STATE", help="for those: a multi-state top has failed when it is below this")
     add("--json", action="store_true", help="print JSON in place of tables")
     add("--memory", metavar="SIZE", help="the memory budget, such as 8GB")
     add("--encoding", metavar="NAME", help="the encoding of text that is not Unicode, such as cp1250")
@@ -72,56 +71,24 @@ def _parser() -> argparse.ArgumentParser:
 
 def _analyze(options: argparse.Namespace) -> str:
     from .model.evidence import Evidence, observe, split_state
+    from .printing import Findings, as_json, as_text
     from .reading import read
 
     model = read(*options.paths, encoding=options.encoding)
     model = model.with_options(memory=options.memory, progress=not options.quiet)
-    results, texts = {}, []
     try:
         evidence: Evidence = {}
         for text in options.given:
             observe(evidence, *split_state(model._model, text))
-        given = {node: node.states[state] for node, state in evidence.items()}
+        given, level, results = {node: node.states[state] for node, state in evidence.items()}, options.level, []
         for system in [model[top] for top in options.top or model.tops] or [model]:
-            result: dict[str, Any] = {
-                "states": [str(state) for state in system.states],
-                "probabilities": system.probabilities(given=given).tolist(),
-                "failure_state": system.failure_state,
-            }
-            if options.importance:
-                result["importance"] = system.importance(given=given).to_dict("index")
-            results[system.name] = result
-            texts.append(_readable(system, result, options.given))
+            found = Findings(system, options.given, system.probabilities(given=given))
+            if options.importance or options.all_measures:
+                found.importance = system.importance("all" if options.all_measures else None, given=given, level=level)
+            for kind in ("cut_sets", "prime_implicants"):
+                if getattr(options, kind):
+                    found.families[kind] = getattr(system, kind)(level, given=given)
+            results.append(found)
+        return as_json(results) if options.json else "\n\n".join(map(as_text, results))
     except MvlkitError as error:
         raise error.at(listed(options.paths, 3)) from None
-    return json.dumps({"results": _finite(results)}, indent=2) if options.json else "\n\n".join(texts)
-
-
-def _finite(value: Any) -> Any:
-    """JSON has no infinity, which becomes "inf", and no NaN, which becomes null."""
-    if isinstance(value, dict):
-        return {key: _finite(item) for key, item in value.items()}
-    if isinstance(value, float) and not math.isfinite(value):
-        return None if math.isnan(value) else str(value)
-    return value
-
-
-def _readable(system: System, result: dict[str, Any], given: list[str]) -> str:
-    states = [f"{i} {state}" if isinstance(state, str) else str(state) for i, state in enumerate(system.states)]
-    if len(states) == 2 or not system.failure_state:
-        states[system.failure_state] += " (failure)" if len(states) == 2 else " (worst)"
-    rows = [[state, f"{value:.10g}"] for state, value in zip(states, result["probabilities"], strict=True)]
-    lines = [
-        system.name + (f", given {', '.join(given)}" if given else ""),
-        *_aligned([["state", "probability"], *rows]),
-    ]
-    if measures := result.get("importance"):
-        ranked = sorted(measures.items(), key=lambda item: -item[1]["criticality"])
-        rows = [[name, *(f"{value:.6g}" for value in row.values())] for name, row in ranked]
-        lines += ["", *_aligned([["component", *ranked[0][1]], *rows])]
-    return "\n".join(lines)
-
-
-def _aligned(rows: list[list[str]]) -> list[str]:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return ["  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]

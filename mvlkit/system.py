@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -12,17 +11,24 @@ import numpy as np
 import pandas as pd
 
 from . import limits
-from .analysis import diagnosis, importance, probability, traversal
+from .analysis import derivatives, diagnosis, families, probability, traversal
+from .analysis.function import Function
 from .analysis.inference import Query, explained
+from .answers.diagrams import Diagram, EdgeValuedDiagram, Variable
+from .answers.families import SetFamily
+from .answers.frames import ordered_index, state_index, sweep_frame
+from .answers.importance import importance_table
+from .answers.reports import Coherence, Explanation, coherence_report
 from .compiler.cache import Cache
 from .compiler.compiled import Options
 from .compiler.valued import natural_order, valued
 from .errors import InputError, listed, quoted
-from .frames import state_index, state_pairs, sweep_frame
-from .labelled import Diagram, EdgeValuedDiagram, Variable
 from .model import changes, formula, values
+from .model.conditional import case
+from .model.direction import best_first, failed_states
 from .model.evidence import evidence_from, observe
 from .model.expression import Component, Expression, Gate, State, bottom_up, causes, expressions
+from .model.gates import constant
 from .model.model import Model
 
 if TYPE_CHECKING:
@@ -31,23 +37,6 @@ if TYPE_CHECKING:
 Name = str | Expression
 Given = Mapping[Any, State] | None
 METHODS = ("nodes", *traversal.METHODS)
-
-
-@dataclass(frozen=True, eq=False)
-class Explanation:
-    """The likeliest joint `states` of the components, and the logarithm of their probability given the evidence."""
-
-    states: pd.Series
-    log_probability: float
-
-    @property
-    def probability(self) -> float:
-        """The probability of these states given the evidence."""
-        return math.exp(self.log_probability)
-
-    def __repr__(self) -> str:
-        rows = self.states.to_string(header=False, max_rows=60)
-        return f"The most probable explanation, with probability {self.probability:.6g}:\n{rows}"
 
 
 class System:
@@ -232,7 +221,7 @@ class System:
         {'Down': 0.85, 'Up': 0.15}
         """
         rows = ((node.name, state) for node in self._model.components for state in node.states)
-        index = self._cache.get("states", lambda: state_pairs(list(rows)))
+        index = self._cache.get("states", lambda: ordered_index(list(rows), ["component", "state"]))
         result = explained(self._about_components(state, given), diagnosis.distributions)
         return pd.Series(result, index.copy(), name="probability", copy=False)
 
@@ -260,29 +249,75 @@ class System:
         results = explained(self._query(self._top, given), lambda query: probability.sweep(query, slots, rows))
         return pd.DataFrame(results, sets.index, state_index(self._top))
 
-    def importance(self, *, given: Given = None) -> pd.DataFrame:
-        """Return the importance of each component under the top of a binary system.
+    def importance(
+        self, measures: str | Iterable[str] | None = None, *, given: Given = None, level: State | None = None,
+        mode: str = "intervene",
+    ) -> pd.DataFrame:  # fmt: skip
+        """Return the importance of each component, as `docs/importance.md` defines it.
 
-        The columns are birnbaum, criticality, diagnostic, raw and rrw, as `docs/analysis.md` defines
-        them. All come from one forward and one backward pass over the diagram.
+        The default `measures` take one pass forward and one back; "all", or a list of names, adds the costly
+        ones. A multi-state system has a row for each `level` and component state. With dependent components,
+        `mode` says whether a measure intervenes on a component or observes it.
         """
-        nodes = bottom_up([self._top])
-        importance.check_binary(nodes)
-        under = set(nodes)
-        components = [node for node in self._model.components if node in under]
-        measures = explained(self._query(self._top, given), lambda query: importance.importance(query, components))
-        return pd.DataFrame(measures, pd.Index([node.name for node in components], name="component"))
+        return explained(
+            self._query(self._top, given), partial(importance_table, measures=measures, level=level, mode=mode)
+        )
+
+    def derivative(
+        self, component: Name, change: tuple[State, State] | None = None, effect: str | tuple[State, State] = "worse",
+        *, level: State | None = None, method: str = "diagram",
+    ) -> Diagram:  # fmt: skip
+        """Return the diagram, over the other components, that is 1 where a component's `change` has the `effect`.
+
+        `change` is a pair of its states, by default from its best to its worst. `effect` is a pair of the top's
+        states, or "worse", "better" or "any", which with a `level` must cross that. The methods "two_trees"
+        and "one_tree" are the algorithms of Kostolny, Kvassay and Kovalik, for teaching.
+
+        >>> import mvlkit as mv
+        >>> list(mv.example("liquid_level").derivative("Sensor", ("Failed", "Working")).vectors())
+        [{'Pump': 'Working', 'Controller': 'Failed'}]
+        """
+        node, query = self._model.component(component), self._query(self._top, None)
+        states = (
+            [best_first(node)[end] for end in (0, -1)]
+            if change is None
+            else list(map(node._state, values.items(change, "the change")))
+        )
+        if len(states) != 2:
+            raise InputError(f"the change must be a pair of states of {node._title}, not {quoted(change)}")
+        effects = derivatives.effect_table(self._top, self.failure_state, effect, level)
+        result = derivatives.derivative(Function.of(query), node, (states[0], states[1]), effects, method)
+        top = constant(0, name=f"{self.name} by {node.name} from {node.states[states[0]]} to {node.states[states[1]]}")
+        return Diagram(
+            top, self._variables(result.order), result.forest, self.with_options(failure_state=1)._query(top, None)
+        )
+
+    def coherence(self) -> Coherence:
+        """Return which components are irrelevant and which are not monotone, with witnesses."""
+        return coherence_report(Function.of(self._query(self._top, None)))
+
+    def cut_sets(self, level: State | None = None, *, given: Given = None) -> SetFamily:
+        """Return the minimal cut sets: the least failures that put the top below `level`, or in its failure state."""
+        return self._family(families.CUTS, level, given)
+
+    def path_sets(self, level: State | None = None, *, given: Given = None) -> SetFamily:
+        """Return the minimal path sets: the least that must work to keep the top from that."""
+        return self._family(families.PATHS, level, given)
+
+    def prime_implicants(self, level: State | None = None, *, given: Given = None) -> SetFamily:
+        """Return the prime implicants of that failure: the least sets of states that make it certain."""
+        return self._family(families.PRIMES, level, given)
 
     def diagram(self, *, order: Iterable[Name] | None = None) -> Diagram:
         """Return the top's whole diagram, with no modules, in `order` or in the compiler's order."""
-        whole = self._cache.whole(self._top, self.with_options(order=order)._options)
-        return Diagram(self._top, self._variables(whole.order), whole.parts[0].forest, self._options)
+        function = Function.of(self.with_options(order=order)._query(self._top, None))
+        return Diagram(self._top, self._variables(function.order), function.forest, function.query)
 
     def evmdd(self, *, order: Iterable[Name] | None = None) -> EdgeValuedDiagram:
         """Return the top's edge-valued diagram. That of a truth table or a total is built with no MDD."""
         options = self.with_options(order=order)._options
         diagram = valued(self._cache, self._top, options, natural_order(self._cache, self._top, options))
-        return EdgeValuedDiagram(self._top, self._variables(diagram.order), diagram, self._options)
+        return EdgeValuedDiagram(self._top, self._variables(diagram.order), diagram, self._query(self._top, None))
 
     def draw(self) -> Drawing:
         """Return the gates and components under the tops as a Graphviz graph."""
@@ -328,6 +363,17 @@ class System:
         if state is not None:
             observe(query.evidence, self._top, state)
         return query.keeping(list(query.evidence))
+
+    def _family(self, kind: str, level: State | None, given: Given) -> SetFamily:
+        top, query = self._top, self._query(self._top, given)
+        failed, title = failed_states(top, self.failure_state, level), f"{kind} of {top._title}"
+        title += f" for level {top.states[failed.argmax() or failed.argmin()]}" * (top._radix > 2)
+        title += f", given {case(query.evidence, query.evidence.values())}" * bool(query.evidence)
+        return SetFamily(
+            explained(query, partial(families.family, kind=kind, failed=failed)),
+            title,
+            failed ^ (kind == families.PATHS),
+        )
 
     def _variables(self, components: Iterable[Component]) -> list[Variable]:
         model = self._model

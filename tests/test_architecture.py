@@ -22,12 +22,12 @@ SEES = {
     "drawing": {"model", "diagram"},
     "analysis": {"compiler", "model", "diagram"},
     "formats": {"model"},
-    "frames": {"model"},
-    "labelled": {"frames", *BELOW_SYSTEM},
-    "system": {"labelled", "frames", *BELOW_SYSTEM},
+    "answers": BELOW_SYSTEM,
+    "system": {"answers", *BELOW_SYSTEM},
     "reading": {"system", "formats"},
     "lab": {"system", "drawing", "model"},
-    "cli": {"reading", "system", "model", "__version__"},
+    "printing": {"system", "answers"},
+    "cli": {"reading", "printing", "model", "__version__"},
     "__main__": {"cli"},
 }
 FILES = [path.relative_to(ROOT) for path in sorted((ROOT / "mvlkit").rglob("*.py")) if path != Path(mv.__file__)]
@@ -67,6 +67,8 @@ def test_the_reference_lists_every_public_name():
         *dir(mv.Diagram),
         *dir(mv.EdgeValuedDiagram),
         *vars(mv.Expression),
+        *dir(mv.SetFamily),
+        *dir(mv.Coherence),
     ]
     assert [name for name in names if not name.startswith("_") and f"`{name}" not in reference] == []
     assert all(hasattr(mv, name) for name in mv.__all__)

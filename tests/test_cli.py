@@ -78,3 +78,22 @@ def test_as_a_process_with_an_ascii_terminal_and_a_stray_file(folder):
     command = [sys.executable, "-m", "mvlkit", "analyze", path]
     run = subprocess.run(command, capture_output=True, text=True, env={**os.environ, "PYTHONIOENCODING": "ascii"})
     assert run.returncode == 0 and run.stdout.startswith("T\\xfcr") and "note: passed over" in run.stderr
+
+
+def test_families_and_all_measures(analyze):
+    top = results(analyze("four_events", "--cut-sets", "--prime-implicants", "--all-measures", "--json"))["Top"]
+    assert top["cut_sets"]["by_order"] == {"3": 2} and top["prime_implicants"]["count"] == 2
+    close([top["cut_sets"]["mcub"], top["importance"]["C"]["fussell_vesely"]], [0.002998, 5 / 14])
+    assert ["A,", "B,", "D", "3", "0.002"] in [
+        line.split() for line in analyze("four_events", "--cut-sets")[1].splitlines()
+    ]
+
+
+def test_multi_state_and_dependent_results(analyze):
+    ward = results(analyze("medical", "--importance", "--cut-sets", "--level", "Harm", "--json"))["Patient"]
+    assert [(row["level"], row["state"]) for row in ward["importance"]["Pump"]] == [
+        ("Harm", "Drifting"),
+        ("Harm", "Stopped"),
+    ]
+    assert ward["importance_modes"]["raw"] == "intervenes" and ward["cut_sets"]["mcub"] is None
+    assert "rrw intervene" in analyze("medical", "--importance", "--cut-sets")[1]

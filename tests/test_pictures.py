@@ -105,3 +105,37 @@ def test_the_widget_sets_evidence_and_edits_a_table():
     assert {"Power (given)", "0.65"} <= set(texts(widget._picture.value, "@class"))
     controls["Monitor"].given.value = 2
     assert "Power=Out, Monitor=Central is impossible" in widget._message.value
+
+
+def test_the_failed_sub_diagram_has_only_its_own_paths():
+    drawing = (
+        mv.example("liquid_level").diagram(order=["Pump", "Controller"]).draw(only=0, probabilities=False).pipe("svg")
+    )
+    assert sorted(texts(drawing, "@class='node'")) == ["0", "Controller", "Controller", "Pump", "Sensor", "Sensor"]
+    assert len(texts(drawing, "@class='edge'")) == 7
+
+
+def test_choosing_a_derivative_highlights_its_boundary():
+    widget = mv.lab.explore_derivatives(mv.example("liquid_level"))
+    assert widget._message.value.startswith("2 of 4 states")
+    widget._change.index = 1
+    assert widget._message.value.startswith("0 of 4 states") and dashed(widget._picture.value) == []
+    widget._component.value = "Sensor"
+    widget._change.index = 1
+    assert "1 of 4" in widget._message.value and "0.00733406" in widget._message.value
+    assert dashed(widget._picture.value) == ["0", "0", "0/0.007407", "1", "1", "1/0.9901"]
+
+
+def test_sliders_find_where_repair_does_harm():
+    widget = mv.lab.explore_repair(mv.example("liquid_level"), "Sensor", "Controller")
+    assert "<b>helps</b>" in widget._message.value
+    widget._sliders["Controller"].value = 0.1
+    assert "<b>does harm</b>" in widget._message.value
+    close(widget._chart.data[2].y, [0.00990099 * 0.9, 0.99009901 * 0.1])
+    close(widget._chart.data[1].y, 0.99009901 * widget._grid)
+
+
+def test_a_slider_that_the_browser_rounds_keeps_its_probability():
+    widget = mv.explore(mv.System(mv.Event("Rare", 1e-6) & mv.Event("Common", 0.5)))
+    widget._controls[0].sliders[1].value = 0
+    assert widget.system.probabilities()[1] == 0.5e-6

@@ -1,60 +1,184 @@
-"""Importance of the components of a binary system.
+"""Importance, for each component's states but its best, and for one meaning of failure.
 
-With F the probability that the system fails, q that a component fails, and F1 and F0 the same as F
-given that the component has failed or works:
+With F the probability of failure, q that of the state, F1 the same as F with the component in that state,
+F0 with it in the next better one, and L with only that state lifted to the next better one:
 
-    birnbaum     F1 - F0         criticality  (F1 - F0) q / F
-    diagnostic   F1 q / F        raw          F1 / F               rrw  F / F0
+    birnbaum     F1 - F0         criticality  (F - L) / F
+    diagnostic   P(state | failure)        raw  F1 / F        rrw  F / L
 
-F1 and F0 are sums of products, so `rrw` is infinite exactly when F0 is zero.
+For a two-state component L is F0, and if it is independent F - L is (F1 - F0) q. F1, F0 and L are sums of
+products, so `rrw` is infinite exactly when L is zero.
 """
 
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
 import numpy as np
+from numpy.typing import NDArray
 
 from ..diagram.flow import CHANCE, OVER_HIGHEST, OVER_LOWEST
-from ..diagram.jit import Floats
-from ..errors import InputError
-from ..model.expression import Component, Expression, Gate
-from .inference import Query, propagate, propagate_back
+from ..diagram.jit import Floats, Longs
+from ..model.direction import best_first, plainly_monotone
+from ..model.expression import Component, Expression, Gate, bottom_up, causes
+from ..model.model import Model
+from ..progress import Progress
+from . import families
+from .derivatives import derivative
+from .function import Function
+from .inference import Impossible, Query, propagate, propagate_back
+from .probability import state_probabilities
+
+CHEAP = ("birnbaum", "criticality", "diagnostic", "raw", "rrw")
+PARTS = ("structural", "structural_failure", "structural_repair", "birnbaum_failure", "birnbaum_repair")
+MEASURES = (*CHEAP, *PARTS, "fussell_vesely")
+Failed = NDArray[np.bool_]
 
 
-def check_binary(nodes: list[Expression]) -> None:
-    """Raise InputError unless the top, which is last, and its components have two states each."""
-    for node in (nodes[-1], *(node for node in nodes if isinstance(node, Component))):
-        if node._radix != 2:
-            raise InputError(f"importance is for binary systems, but {node._title} has {node._radix} states")
+@dataclass(frozen=True, slots=True)
+class Rows:
+    """The rows of the table. Each is a component, a state, and the next better state."""
+
+    steps: list[tuple[Component, int, int]]
+    worse: Longs  # the slots of those states
+    better: Longs
+    owner: Longs  # the number of each row's component
+    best: Longs  # the slot of each component's best state
+
+    @staticmethod
+    def of(model: Model, top: Expression) -> "Rows":
+        """Return the rows for the components that the top depends on, as inputs or through parents."""
+        under = set(bottom_up([top], causes if model.families else lambda node: node._inputs))
+        nodes = [node for node in model.components if node in under]
+        steps = [(node, worse, better) for node in nodes for better, worse in pairwise(best_first(node))]
+        worse, better = (np.array([model.offsets[step[0]] + step[i] for step in steps], np.int64) for i in (1, 2))
+        best = np.array([model.offsets[node] + best_first(node)[0] for node in nodes], np.int64)
+        return Rows(steps, worse, better, np.repeat(np.arange(len(nodes)), [node._radix - 1 for node in nodes]), best)
 
 
-def importance(query: Query, components: list[Component]) -> dict[str, Floats]:
-    """Return each measure for all the components, from one forward and one backward pass."""
-    model, compiled, failure_state = query.cache.model, query.compiled(), query.options.failure_state
+def cheap(query: Query, rows: Rows, levels: list[Failed], observe: bool) -> list[dict[str, Floats]]:
+    """Return the `CHEAP` measures for each meaning of failure."""
+    families_ = query.cache.model.families
+    tied = families_ and any(node in families_ for node in (*query.evidence, *(step[0] for step in rows.steps)))
+    with np.errstate(all="ignore"):
+        if tied or any(isinstance(node, Gate) for node in query.evidence):
+            return _by_asking(query, rows, levels, observe)
+        return _by_two_passes(query, rows, levels)
+
+
+def _by_two_passes(query: Query, rows: Rows, levels: list[Failed]) -> list[dict[str, Floats]]:
+    """Independent components: one pass forward, and one back for each meaning of failure."""
+    compiled, results = query.compiled(), []
     assert compiled is not None
-    for node in (*components, *query.evidence):
-        if node in model.families or isinstance(node, Gate):
-            raise InputError(
-                f"importance needs independent components and evidence on them alone, which {node._title} is not; "
-                "see diagnose and without_dependencies"
-            )
     masses: list[Floats] = []
     vector = propagate(compiled.parts, compiled.size, query.observed(query.probabilities[:, None]), masses)[:, 0]
-    given = np.zeros((compiled.size, 3))
-    failed = np.eye(2)[failure_state]
-    given[compiled.top] = np.column_stack((failed, failed - failed[0], failed - failed[1]))
-    propagate_back(compiled.parts, vector, masses, given)
-    reached = np.zeros(compiled.size, np.bool_)
-    reached[np.concatenate([part.slots for part in compiled.parts])] = True
+    q = vector[rows.worse]
+    for failed in levels:
+        failure, given = vector[compiled.top][failed].sum(), np.zeros((compiled.size, 3))
+        given[:, CHANCE] = failure * ~compiled.reached  # a component that is in no diagram changes nothing
+        given[compiled.top] = failed[:, None] - np.array([0.0, failed[0], failed[-1]])
+        propagate_back(compiled.parts, vector, masses, given)
+        worse, better = given[rows.worse], given[rows.better]
+        lowest, highest = (abs(worse[:, column]) + abs(better[:, column]) for column in (OVER_LOWEST, OVER_HIGHEST))
+        birnbaum = np.where(lowest <= highest, *((worse - better)[:, column] for column in (OVER_LOWEST, OVER_HIGHEST)))
+        lifted = better[:, CHANCE] if len(q) == len(rows.best) else _lifted(rows, vector, given[:, CHANCE])
+        ratios = birnbaum / failure * q, worse[:, CHANCE] * q / failure, worse[:, CHANCE] / failure, failure / lifted
+        results.append(dict(zip(CHEAP, (birnbaum, *ratios), strict=True)))
+    return results
 
-    failure = vector[compiled.top][failure_state]
-    first = np.array([model.offsets[node] for node in components], np.int64)
-    down = np.array([node._failure for node in components], np.int64)
-    if_failed, if_working = (np.where(reached[first], given[first + s, CHANCE], failure) for s in (down, 1 - down))
-    birnbaum = np.where(down, given[first + 1, OVER_LOWEST], given[first, OVER_HIGHEST])
-    q = vector[first + down]
+
+def _lifted(rows: Rows, vector: Floats, chances: Floats) -> Floats:
+    """Return L: what the component's other states contribute, plus this one's probability at the better chance."""
+    shares = vector[rows.worse] * chances[rows.worse]
+    result = (vector * chances)[rows.best][rows.owner] + vector[rows.worse] * chances[rows.better]
+    for apart in range(1, np.bincount(rows.owner).max()):
+        same = rows.owner[apart:] == rows.owner[:-apart]
+        result[apart:] += shares[:-apart] * same
+        result[:-apart] += shares[apart:] * same
+    return np.asarray(result)
+
+
+def _by_asking(query: Query, rows: Rows, levels: list[Failed], observe: bool) -> list[dict[str, Floats]]:
+    """Dependent components: a few questions for each state. To intervene is to replace a component's table."""
+    model, overall = query.cache.model, state_probabilities(query)
+
+    def ask(changed: Query) -> Floats:
+        try:
+            return state_probabilities(changed)
+        except Impossible:
+            return np.full_like(overall, np.nan)
+
+    def seen(node: Component, state: int) -> Floats:
+        agrees = query.evidence.get(node, state) == state
+        return ask(replace(query, evidence={**query.evidence, node: state})) if agrees else overall * np.nan
+
+    def moved(node: Component, source: int | None, target: int) -> Floats:
+        """Ask with the probability of one state, or of all, moved to `target` in every row of the table."""
+        vector, evidence = query.probabilities.copy(), dict(query.evidence)
+        table = vector[model.slots(node)].reshape(-1, node._radix)
+        taken = slice(None) if source is None else slice(source, source + 1)
+        amount, table[:, taken] = table[:, taken].sum(axis=1), 0.0
+        table[:, target] += amount
+        if node in evidence and source in (None, evidence[node]):
+            evidence[node] = target
+        return ask(replace(query, probabilities=vector, evidence=evidence))
+
+    found = np.empty((4, len(rows.steps), len(overall)))  # the top's states for F1, F0, L, and jointly with the state
+    with Progress("Weighing components", query.options.progress) as progress:
+        for row, (node, worse, better) in enumerate(rows.steps):
+            chances = (
+                state_probabilities(replace(query, top=node))
+                if node not in query.evidence
+                else np.eye(node._radix)[query.evidence[node]]
+            )
+            by_state = {state: seen(node, state) for state in (range(node._radix) if observe else [worse])}
+            found[3, row] = chances[worse] * np.nan_to_num(by_state[worse])
+            if observe:
+                shares = (
+                    chance * by_state[better if state == worse else state]
+                    for state, chance in enumerate(chances)
+                    if chance
+                )
+                found[:3, row] = by_state[worse], by_state[better], sum(shares)
+            else:
+                found[:3, row] = moved(node, None, worse), moved(node, None, better), moved(node, worse, better)
+            progress.report(row / len(rows.steps))
+    results = []
+    for failed in levels:
+        failure, (worse, better, lifted, joint) = overall[failed].sum(), found[:, :, failed].sum(axis=2)
+        measures = worse - better, (failure - lifted) / failure, joint / failure, worse / failure, failure / lifted
+        results.append(dict(zip(CHEAP, measures, strict=True)))
+    return results
+
+
+def parts(query: Query, rows: Rows, failed: Failed) -> dict[str, Floats]:
+    """Return the `PARTS`: the shares of vectors, and the probabilities, in which a step causes failure or ends it."""
+    model, top = query.cache.model, query.top
+    assert top is not None
+    plain, found = plainly_monotone(top, query.options.failure_state), np.zeros((4, len(rows.steps)))
+    easy = not model.families and not any(isinstance(node, Gate) for node in query.evidence)
+    if easy:  # where there is no repair part, the failure part is Birnbaum's measure
+        uniform = np.concatenate([[], *(np.full(node._radix, 1 / node._radix) for node in model.components)])
+        for index, each in ((0, replace(query, probabilities=uniform, evidence={})), (2, query)):
+            found[index] = cheap(each, rows, [failed], False)[0]["birnbaum"]
+    with Progress("Taking derivatives", query.options.progress) as progress:
+        for row, (node, worse, better) in enumerate(rows.steps):
+            if node in plain and not (easy and plain[node]):
+                for index, change in enumerate(((better, worse), (worse, better))):
+                    boundary = derivative(Function.of(query), node, change, failed[:, None] < failed)
+                    found[index::2, row] = boundary.uniform()[1], boundary.probabilities()[1]
+            progress.report(row / len(rows.steps))
+    return dict(zip(PARTS, (found[0] + found[1], *found), strict=True))
+
+
+def fussell_vesely(query: Query, rows: Rows, failed: Failed) -> Floats:
+    """Return the probability that a minimal cut set with the component in that state occurs, over F."""
+    sets = families.family(replace(query, evidence={}), families.CUTS, failed)
+    index = {(sets.function.order[element.level], element.state): i for i, element in enumerate(sets.elements)}
+    result = np.zeros(len(rows.steps))
+    with Progress("Joining cut sets", query.options.progress) as progress:
+        for row, (node, state, _) in enumerate(rows.steps):
+            if (node, state) in index:
+                result[row] = replace(sets.union_with(index[node, state]), query=query).probabilities()[1]
+            progress.report(row / len(rows.steps))
     with np.errstate(all="ignore"):
-        return {
-            "birnbaum": birnbaum,
-            "criticality": birnbaum / failure * q,
-            "diagnostic": if_failed * q / failure,
-            "raw": if_failed / failure,
-            "rrw": failure / if_working,
-        }
+        return np.asarray(result / state_probabilities(query)[failed].sum())

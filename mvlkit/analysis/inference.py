@@ -75,7 +75,7 @@ class Query:
         """Return which terminals agree with the evidence."""
         if isinstance(self.top, Gate) and self.top in self.evidence:
             return np.asarray(np.arange(terminals) == self.evidence[self.top])
-        return np.arange(terminals) < (self.top._radix if self.top is not None else 1)
+        return np.arange(terminals) < (self.top._radix if self.top is not None else terminals)
 
     def network(self, everything: bool = False) -> Network:
         """Return the steps for the top module, over all tied nodes or only those that can matter."""
@@ -114,8 +114,8 @@ def propagate(parts: list[Part], size: int, sets: Floats, masses: list[Floats] |
 
 def propagate_back(parts: list[Part], vector: Floats, masses: list[Floats], given: Floats) -> None:
     """Fill in `given`, as `flow.backward` defines it, for the parts' variables from their modules'."""
-    for part in reversed(parts):
-        levels, mass = len(part.slots) + 1, masses.pop()[:, 0]
+    for part, reaching in zip(reversed(parts), reversed(masses), strict=True):
+        levels, mass = len(part.slots) + 1, reaching[:, 0]
         scratch = np.zeros(2 * levels), np.zeros(levels), np.empty(levels, np.int32)
         flow.backward(*part.arrays, vector, mass, given, np.empty((len(mass), 4)), *scratch)
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import repeat
 from traceback import clear_frames
 
@@ -54,7 +55,7 @@ class Part:
         return forest.radices, forest.starts, forest.offsets, forest.edges, self.slots, self.modules
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Compiled:
     """Diagrams of modules, each after those that it uses. Probabilities play no part in them.
 
@@ -68,6 +69,15 @@ class Compiled:
     top: slice
     order: tuple[Component, ...]
     tied: bool
+
+    @cached_property
+    def reached(self) -> np.ndarray:
+        """Whether each slot belongs to a variable of some diagram."""
+        reached = np.zeros(self.size, np.bool_)
+        for part in self.parts:
+            for slot, radix in zip(part.slots.tolist(), part.forest.radices.tolist(), strict=True):
+                reached[slot : slot + radix] = True
+        return reached
 
 
 def compile_top(model: Model, top: Expression, options: Options, conditions: Conditions = ()) -> Compiled:

@@ -5,7 +5,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from . import bdd, mdd, store
+from . import bdd, mdd, store, zdd
 from .forest import Forest
 from .jit import Ints
 from .program import Program
@@ -39,8 +39,8 @@ class Builder:
         self.poll = poll
         self.steps = 0
         self._states = program.states
-        self._kernel = bdd if program.states == 2 else mdd
-        self._terminals = 1 if program.states == 2 else program.states
+        self._kernel = zdd if program.families else bdd if program.states == 2 else mdd
+        self._terminals = 1 if self._kernel is bdd else program.states
         self._radices = program.radices
         self._results = np.array(results, np.int32)
         kinds, tops, sizes, operands = (

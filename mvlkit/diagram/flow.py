@@ -6,6 +6,8 @@ a later module finds them. Only sums and products of probabilities occur, so sma
 relative precision.
 """
 
+import numpy as np
+
 from .jit import Floats, Ints, Longs, inlined, kernel
 
 # The columns of a table of modules: its levels, its root, and the slots of its states.
@@ -15,6 +17,8 @@ FIRST_LEVEL, END_LEVEL, ROOT, SLOT, RADIX = range(5)
 # and the same less that of the module's (or variable's) lowest state, and less that of its highest.
 # Of the two differences, the smaller loses fewer digits. A node also has its level.
 CHANCE, OVER_LOWEST, OVER_HIGHEST, LEVEL = range(4)
+
+u64 = np.uint64
 
 
 @kernel
@@ -60,7 +64,7 @@ def _add_to_range(tree: Floats, start: int, stop: int, amount: float) -> None:
 
 
 @inlined
-def _difference(below: Floats, a: int, b: int) -> float:
+def _difference(below: Floats, a: np.uint64, b: np.uint64) -> float:
     low = abs(below[a, OVER_LOWEST]) + abs(below[b, OVER_LOWEST])
     high = abs(below[a, OVER_HIGHEST]) + abs(below[b, OVER_HIGHEST])
     column = OVER_LOWEST if low <= high else OVER_HIGHEST
@@ -76,7 +80,7 @@ def backward(
 
     The event's probability given a state is what flows through that state's edges, plus what flows
     past the level on longer edges. The segment tree `skipped` collects the latter without subtracting.
-    `landing` sums a level's long edges by where they end, and `targets` lists those ends.
+    `landing` sums a level's edges by where they end, and `targets` lists those ends.
     """
     for module in range(len(modules) - 1, -1, -1):
         first, end, root = modules[module, FIRST_LEVEL], modules[module, END_LEVEL], modules[module, ROOT]
@@ -85,29 +89,30 @@ def backward(
                 below[state, column] = given[modules[module, SLOT] + state, column]
             below[state, LEVEL] = end
         for level in range(end - 1, first - 1, -1):
-            radix, slot, edge, count = radices[level], slots[level], offsets[level], 0
+            radix, slot, edge, count, across = radices[level], slots[level], offsets[level], 0, 0.0
             for node in range(starts[level], starts[level + 1]):
-                reach, lowest, highest = mass[node], edges[edge], edges[edge + radix - 1]
+                reach, lowest, highest = mass[node], u64(edges[edge]), u64(edges[edge + radix - 1])
+                across += reach * _difference(below, highest, lowest)
                 chance = over_lowest = over_highest = 0.0
                 for state in range(radix):
-                    child, weight = edges[edge + state], probabilities[slot + state]
+                    child, at = u64(edges[u64(edge + state)]), u64(slot + state)
+                    weight, through = probabilities[at], reach * below[child, CHANCE]
                     chance += weight * below[child, CHANCE]
                     over_lowest += weight * below[child, OVER_LOWEST]
                     over_highest += weight * below[child, OVER_HIGHEST]
-                    given[slot + state, CHANCE] += reach * below[child, CHANCE]
-                    if child != lowest:
-                        given[slot + state, OVER_LOWEST] += reach * _difference(below, child, lowest)
-                    if child != highest:
-                        given[slot + state, OVER_HIGHEST] += reach * _difference(below, child, highest)
-                    target, amount = int(below[child, LEVEL]), reach * weight * below[child, CHANCE]
-                    if target > level + 1 and amount > 0.0:
-                        if landing[target] == 0.0:
-                            targets[count] = target
-                            count += 1
-                        landing[target] += amount
+                    given[at, CHANCE] += through
+                    if 0 < state < radix - 1:
+                        given[at, OVER_LOWEST] += reach * _difference(below, child, lowest)
+                        given[at, OVER_HIGHEST] += reach * _difference(below, child, highest)
+                    target = u64(below[child, LEVEL])
+                    if landing[target] == 0.0 and weight * through > 0.0:
+                        targets[count] = target
+                        count += 1
+                    landing[target] += weight * through
                 below[node, CHANCE], below[node, LEVEL] = chance, level
                 below[node, OVER_LOWEST], below[node, OVER_HIGHEST] = over_lowest, over_highest
                 edge += radix
+            given[slot + radix - 1, OVER_LOWEST], given[slot, OVER_HIGHEST] = across, 0.0 - across
             for index in range(count):
                 _add_to_range(skipped, level + 1, targets[index], landing[targets[index]])
                 landing[targets[index]] = 0.0

@@ -1,11 +1,12 @@
 """Finished diagrams: reduced, ordered, mixed-radix, and stored level by level."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from math import prod
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .jit import Ints, Longs
 
@@ -58,6 +59,25 @@ class Forest:
         while (level := self.level(node)) >= 0 and states[level] >= 0:
             node = self.children(node)[states[level]]
             yield node
+
+    def reaching(self, terminals: Iterable[int]) -> NDArray[np.bool_]:
+        """Return which nodes have a path to one of the terminals."""
+        reaches = np.zeros(self.starts[-1], np.bool_)
+        reaches[[terminal for terminal in terminals if terminal < self.starts[0]]] = True
+        for level in reversed(range(len(self.radices))):
+            reaches[self.nodes(level)] = reaches[self.layer(level)].any(axis=1)
+        return reaches
+
+    def paths(self, terminal: int) -> Iterator[dict[int, int]]:
+        """Yield the states by level on each path from the first root to a terminal."""
+        reaches = self.reaching([terminal])
+        stack: list[tuple[int, dict[int, int]]] = [(int(self.roots[0]), {})]
+        while stack:
+            node, path = stack.pop()
+            if reaches[node] and (level := self.level(node)) >= 0:
+                stack += [(child, {**path, level: state}) for state, child in enumerate(self.children(node))][::-1]
+            elif reaches[node]:
+                yield path
 
     def count(self, paths: bool = False) -> list[int]:
         """Count the state vectors, or the paths, that lead from the first root to each terminal."""

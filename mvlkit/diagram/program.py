@@ -4,6 +4,9 @@ Instruction `i` puts a diagram in register `i`. An operand is a register, or `~v
 constant. The first registers hold the variables, one for each level. Three instructions are enough:
 the lowest of some operands, the highest, and a case, whose first operand picks one of the others.
 Negation, tables, sums, restriction and reordering are all cases.
+
+A program of families has other instructions: a node from its low and high families, and two ways of taking
+sets out of a family, those that hold a set of another or those that are one.
 """
 
 from array import array
@@ -14,18 +17,19 @@ import numpy as np
 from .forest import Forest
 from .jit import Ints
 
-VARIABLE, MINIMUM, MAXIMUM, CASE = range(4)
+VARIABLE, MINIMUM, MAXIMUM, CASE, FAMILY, WITHOUT, DIFFERENCE = range(7)
 
 
 class Program:
     """A list of instructions over variables with the given numbers of states, from the top level down."""
 
-    def __init__(self, radices: Sequence[int]) -> None:
+    def __init__(self, radices: Sequence[int], families: bool = False) -> None:
+        self.families = families
         self.radices = np.array(radices, np.int32)
         self.states = max(radices, default=2)  # no diagram in the program has more
         count = len(radices)
         self.kinds = array("i", [VARIABLE]) * count
-        self.tops = array("i", [0]) * count  # the highest state of a minimum or maximum
+        self.tops = array("i", [0]) * count  # the highest state of a minimum or maximum, or a family's level
         self.sizes = array("i", [0]) * count
         self.operands = array("i")
 
@@ -60,13 +64,22 @@ class Program:
             operand[forest.nodes(level)] = np.arange(first, first + len(layer))
         return int(operand[forest.roots[0]])
 
-    def _cases(self, selector: int, rows: Ints) -> int:
+    def block(self, kind: int, columns: Sequence[Ints | int], top: int = 0) -> Ints:
+        """Add an instruction for each row of the columns of operands, and return their registers."""
+        rows = np.empty((np.size(columns[-1]), len(columns)), np.int32)
+        for index, column in enumerate(columns):
+            rows[:, index] = column
+        first = self._extend(kind, rows, top)
+        return np.arange(first, first + len(rows), dtype=np.int32)
+
+    def _cases(self, selector: int, children: Ints) -> int:
         """Add one case for each row, and return the first one's register."""
-        count, width = len(rows), rows.shape[1]
-        block = np.empty((count, width + 1), np.int32)
-        block[:, 0], block[:, 1:] = selector, rows
-        self.kinds.extend(array("i", [CASE]) * count)
-        self.tops.extend(array("i", [0]) * count)
-        self.sizes.extend(array("i", [width + 1]) * count)
-        self.operands.frombytes(block.tobytes())
-        return len(self.kinds) - count
+        rows = np.empty((len(children), children.shape[1] + 1), np.int32)
+        rows[:, 0], rows[:, 1:] = selector, children
+        return self._extend(CASE, rows, 0)
+
+    def _extend(self, kind: int, rows: Ints, top: int) -> int:
+        for column, value in ((self.kinds, kind), (self.tops, top), (self.sizes, rows.shape[1])):
+            column.extend(array("i", [value]) * len(rows))
+        self.operands.frombytes(rows.tobytes())
+        return len(self.kinds) - len(rows)

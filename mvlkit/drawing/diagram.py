@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from .. import limits
 from ..diagram.evmdd import ValuedForest
 from ..diagram.forest import Forest
@@ -20,31 +22,40 @@ def draw_diagram(
     top: Expression,
     failure_state: int,
     probabilities: Sequence[Floats | None],
-    path: Sequence[int],
+    paths: Sequence[Sequence[int]],
+    kept: np.ndarray,
     unit: Exact = 1,
 ) -> Drawing:
-    """Draw the first root. Like edges are merged, and the path that `path` selects is dashed.
+    """Draw the `kept` nodes. Like edges are merged, and the `paths`, given as states by level, are dashed.
 
     A level's edges show its `probabilities` if it has any. The values of an edge-valued diagram count in `unit`.
     """
-    limits.check(forest.size, limits.DRAWN_NODES, "nodes in a drawing; draw a gate lower down, or restrict it")
+    limits.check(
+        int(kept[forest.starts[0] :].sum()),
+        limits.DRAWN_NODES,
+        "nodes in a drawing; draw a gate lower down, or restrict it",
+    )
     graph = new_drawing(ranksep="0.4", nodesep="0.3")
     valued = forest if isinstance(forest, ValuedForest) else None
-    visited = set(forest.walk(path)) if max(path, default=-1) >= 0 else set()
+    walked = {
+        (node, path[forest.level(node)]) for path in paths if max(path, default=-1) >= 0 for node in forest.walk(path)
+    }
+    visited = {node for node, _ in walked}
     for level, name in enumerate(names):
-        nodes = range(forest.starts[level], forest.starts[level + 1])
+        nodes = [node for node in range(forest.starts[level], forest.starts[level + 1]) if kept[node]]
         with graph.subgraph(graph_attr={"rank": "same"}) as rank:
             for node in nodes:
                 rank.node(f"n{node}", label(name), fillcolor=PAPER, **_MARKED if node in visited else {})
         for node in nodes:
             merged: dict[tuple[int, int], list[int]] = {}
             for state, child in enumerate(forest.children(node)):
-                added = valued.layer_values(level)[node - nodes.start, state] if valued else 0
-                merged.setdefault((child, int(added)), []).append(state)
+                added = valued.layer_values(level)[node - forest.starts[level], state] if valued else 0
+                if kept[child]:
+                    merged.setdefault((child, int(added)), []).append(state)
             for (child, added), taken in merged.items():
                 text, row = ",".join(map(str, taken)), probabilities[level]
                 text += ("" if row is None else "/" + short(row[taken].sum())) + _added(added * unit)
-                marked = node in visited and path[level] in taken
+                marked = any((node, state) in walked for state in taken)
                 style = {**_MARKED, "style": "dashed", "fontcolor": HIGHLIGHT} if marked else {}
                 graph.edge(f"n{node}", f"n{child}", label(f" {text} "), **style)
     if valued:
@@ -55,7 +66,9 @@ def draw_diagram(
     states = top.states
     colours = state_colours(len(states), failure_state)
     with graph.subgraph(graph_attr={"rank": "sink"}) as rank:
-        for node in sorted({int(forest.roots[0]), *forest.edges.tolist()} & set(range(len(states)))):
+        for node in sorted(
+            {int(forest.roots[0]), *forest.edges.tolist()} & set(np.flatnonzero(kept[: len(states)]).tolist())
+        ):
             text = f"{node}: {states[node]}" if isinstance(states[node], str) else str(states[node])
             style = _MARKED if node in visited else {}
             rank.node(

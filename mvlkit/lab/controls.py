@@ -13,6 +13,7 @@ from ..model.expression import Expression
 from .charts import text
 
 _LINE = {"style": {"description_width": "85px"}, "layout": {"width": "260px"}}
+STEP = 0.001
 NONE = -1
 
 
@@ -32,7 +33,7 @@ class Controls:
         )
         self.case.observe(lambda _: self._show(), "value")
         self.sliders = [
-            widgets.FloatSlider(value, min=0, max=1, step=0.001, readout_format=".3g", description=str(state), **_LINE)
+            widgets.FloatSlider(value, min=0, max=1, step=STEP, readout_format=".3g", description=str(state), **_LINE)
             for state, value in zip(node.states, self.rows[0], strict=False)
         ]
         for state, slider in enumerate(self.sliders):
@@ -72,7 +73,8 @@ class Controls:
                 slider.value = value
 
     def _moved(self, state: int, change: dict[str, Any]) -> None:
-        if not self._quiet:
+        # The browser rounds a slider to its step and reports that as a move, which would wipe out a rare state.
+        if not self._quiet and abs(change["new"] - self.rows[self.case.value, state]) > 0.501 * STEP:
             row, others = self.rows[self.case.value], np.arange(len(self.sliders)) != state
             shares = next(each * others for each in (row, self._first[self.case.value], others) if each[others].any())
             row[:] = np.where(others, shares / shares.sum() * (1 - change["new"]), change["new"])

@@ -2,30 +2,33 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import product
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from . import limits
-from .compiler import valued
-from .compiler.compiled import Options, building
-from .diagram.builder import build
-from .diagram.forest import Forest
-from .diagram.jit import Floats
-from .diagram.program import Program
-from .errors import InputError, quoted
+from .. import limits
+from ..analysis.function import Function, independent_probabilities
+from ..analysis.inference import Query
+from ..compiler import valued
+from ..compiler.compiled import building
+from ..diagram.builder import build
+from ..diagram.forest import Forest
+from ..diagram.jit import Floats
+from ..diagram.program import Program
+from ..errors import InputError, quoted
+from ..model.expression import Component, Expression, State, bottom_up, causes
+from ..model.gates import Labels, constant
+from ..model.names import Names
+from ..model.truth import truth_function
+from ..model.values import Exact, pairs, plain
 from .frames import state_index
-from .model.expression import Component, Expression, State, bottom_up, causes
-from .model.gates import Labels, constant
-from .model.names import Names
-from .model.truth import truth_function
-from .model.values import Exact, pairs, plain
 
 if TYPE_CHECKING:
-    from .drawing.graph import Drawing
+    from ..drawing.graph import Drawing
 
 Variable = tuple[Component, Floats | None]  # with the probabilities for its edges, unless it is dependent
 States = Mapping[Any, State] | Sequence[State]
@@ -36,9 +39,9 @@ class _Labelled:
 
     _unit: Exact = 1
 
-    def __init__(self, top: Expression, variables: list[Variable], forest: Forest, options: Options) -> None:
+    def __init__(self, top: Expression, variables: list[Variable], forest: Forest, query: Query) -> None:
         self._top, self._variables, self._forest = top, variables, forest
-        self._options = replace(options, order=None)
+        self._query, self._options = query, replace(query.options, order=None)
 
     @property
     def name(self) -> str:
@@ -60,17 +63,30 @@ class _Labelled:
         """The number of nodes, not counting the terminals."""
         return self._forest.size
 
-    def draw(self, *, highlight: States | None = None, probabilities: bool = True) -> Drawing:
+    def draw(
+        self, *, highlight: States | Sequence[Mapping[Any, State]] | None = None, probabilities: bool = True,
+        only: State | Sequence[State] | None = None,
+    ) -> Drawing:  # fmt: skip
         """Return a Graphviz graph with `state/probability` on its edges, and any edge values in brackets.
 
-        `highlight` gives component states, as for `evaluate`, and marks the path that they select.
+        `highlight` gives component states, as for `evaluate`, and marks the path that they select; a list of
+        dicts marks several. `only` keeps just the sub-diagram that leads to some states of an MDD's top.
         The edges of a dependent component show no probability, since it differs from path to path.
         """
-        from .drawing.diagram import draw_diagram
+        from ..drawing.diagram import draw_diagram
 
-        path = self._numbers({} if highlight is None else highlight)
+        several = isinstance(highlight, list | tuple) and all(isinstance(each, Mapping) for each in highlight)
+        paths = [] if highlight is None else list(map(self._numbers, highlight if several else [highlight]))  # type: ignore[arg-type]
+        terminals: Iterable[int] = range(self._forest.starts[0])
+        if only is not None and not isinstance(self, Diagram):
+            raise InputError("an edge-valued diagram has one terminal, so it has no sub-diagrams; see to_mdd")
+        if only is not None:
+            terminals = list(map(self._top._state, only if isinstance(only, list | tuple | range) else [only]))
         rows = [row if probabilities else None for _, row in self._variables]
-        return draw_diagram(self._forest, self.order, self._top, self._options.failure_state, rows, path, self._unit)
+        kept = self._forest.reaching(terminals)
+        return draw_diagram(
+            self._forest, self.order, self._top, self._options.failure_state, rows, paths, kept, self._unit
+        )
 
     def __hash__(self) -> int:
         return hash(self._signature())
@@ -139,13 +155,36 @@ class Diagram(_Labelled):
         """Return how many paths lead to each state of the top, with one edge for each state."""
         return self._counts(paths=True)
 
+    def probabilities(self) -> pd.Series:
+        """Return the probability of each state, with the probabilities of the system that this came from."""
+        nodes, rows = tuple(node for node, _ in self._variables), [row for _, row in self._variables if row is not None]
+        if len(rows) == len(nodes):
+            result = independent_probabilities(self._forest, rows)
+        elif all(node in self._query.cache.model.offsets for node in nodes):
+            result = Function(self._query, self._forest, nodes).probabilities()
+        else:
+            raise InputError("a diagram with dependent components can be weighed only if all are of one model")
+        return pd.Series(result[: self._top._radix], state_index(self._top), name=self.name)
+
+    def paths(self, state: State = 1) -> Iterator[dict[str, State]]:
+        """Yield the components' states on each path to a state of the top. No two paths share a vector."""
+        nodes = [node for node, _ in self._variables]
+        found = self._forest.paths(self._top._state(state))
+        return ({nodes[level].name: nodes[level].states[number] for level, number in path.items()} for path in found)
+
+    def vectors(self, state: State = 1) -> Iterator[dict[str, State]]:
+        """Yield each combination of all the components' states that leads to a state of the top."""
+        for path in self.paths(state):
+            choices = ([path[node.name]] if node.name in path else node.states for node, _ in self._variables)
+            yield from (dict(zip(self.order, states, strict=True)) for states in product(*choices))
+
     def restrict(self, states: Mapping[Any, State]) -> Diagram:
         """Return the diagram that is left when some components are held in given states."""
         numbers = self._numbers(states)
         free = [variable for variable, state in zip(self._variables, numbers, strict=True) if state < 0]
         program, levels = Program([node._radix for node, _ in free]), iter(range(len(free)))
         result = program.compose(self._forest, [next(levels) if state < 0 else ~state for state in numbers])
-        return Diagram(self._top, free, self._build(program, [result]), self._options)
+        return Diagram(self._top, free, self._build(program, [result]), self._query)
 
     def apply(
         self, function: Callable[..., State], *others: Diagram, name: str = "Top", labels: Labels = None
@@ -161,12 +200,12 @@ class Diagram(_Labelled):
         inputs = [constant(0, each._top._radix) for each in (self, *others)]
         gate = truth_function(inputs, function, name=name, labels=labels)
         forest = self._build(program, [program.lookup(gate._detail, results, gate._radix)])
-        return Diagram(gate, variables, forest, self._options)
+        return Diagram(gate, variables, forest, self._query)
 
     def to_evmdd(self) -> EdgeValuedDiagram:
         """Return the edge-valued diagram of the same function, in the same order."""
         diagram = valued.from_forest(self._forest, tuple(node for node, _ in self._variables), self._top)
-        return EdgeValuedDiagram(self._top, self._variables, diagram, self._options)
+        return EdgeValuedDiagram(self._top, self._variables, diagram, self._query)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Diagram):
@@ -215,8 +254,8 @@ class EdgeValuedDiagram(_Labelled):
     (10, 100)
     """
 
-    def __init__(self, top: Expression, variables: list[Variable], diagram: valued.Valued, options: Options) -> None:
-        super().__init__(top, variables, diagram.forest, options)
+    def __init__(self, top: Expression, variables: list[Variable], diagram: valued.Valued, query: Query) -> None:
+        super().__init__(top, variables, diagram.forest, query)
         self._diagram, self._unit = diagram, diagram.unit
 
     def evaluate(self, states: States) -> float:
@@ -235,7 +274,7 @@ class EdgeValuedDiagram(_Labelled):
     def to_mdd(self) -> Diagram:
         """Return the ordinary diagram of the same function, in the same order."""
         return Diagram(
-            self._top, self._variables, valued.to_forest(self._diagram, self._top, self._options), self._options
+            self._top, self._variables, valued.to_forest(self._diagram, self._top, self._options), self._query
         )
 
     def __eq__(self, other: object) -> bool:
@@ -263,4 +302,4 @@ class EdgeValuedDiagram(_Labelled):
         program = Program([node._radix for node, _ in other._variables])
         inputs = [levels[name] if needed else ~0 for name, needed in zip(mdd.order, mdd._needed(), strict=True)]
         forest = mdd._build(program, [program.compose(mdd._forest, inputs)])
-        return Diagram(self._top, other._variables, forest, self._options).to_evmdd()
+        return Diagram(self._top, other._variables, forest, self._query).to_evmdd()

@@ -1,13 +1,14 @@
 """The pandas objects that questions take and answers are labelled with."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from .errors import InputError, quoted
-from .model import values
-from .model.expression import Expression, State, Total
+from ..errors import InputError, quoted
+from ..model import values
+from ..model.expression import Expression, State, Total
 
 
 def state_index(top: Expression) -> pd.Index:
@@ -16,10 +17,10 @@ def state_index(top: Expression) -> pd.Index:
     return pd.Index(range(top._radix) if numbered else top.states, name="state")
 
 
-def state_pairs(rows: list[tuple[str, State]]) -> pd.MultiIndex:
-    """Return an index of components and their states that counts as sorted in the order given."""
-    (names, components), (states, labels) = (pd.factorize(np.array([row[i] for row in rows], object)) for i in (0, 1))
-    return pd.MultiIndex([components, labels], [names, states], names=["component", "state"])
+def ordered_index(rows: Sequence[tuple[State, ...]], names: list[str]) -> pd.MultiIndex:
+    """Return an index that counts as sorted in the order given, whatever its labels."""
+    columns = [pd.factorize(np.array([row[level] for row in rows], object)) for level in range(len(names))]
+    return pd.MultiIndex([labels for _, labels in columns], [codes for codes, _ in columns], names=names)
 
 
 def sweep_frame(sets: object) -> pd.DataFrame:

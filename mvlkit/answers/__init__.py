@@ -1,0 +1,1 @@
+"""What questions return: labelled objects that display themselves. Internal, apart from what mvlkit exports."""

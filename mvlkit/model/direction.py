@@ -1,0 +1,71 @@
+"""Which way is worse, and which components the gates alone show to be monotone."""
+
+import math
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..errors import InputError
+from .evaluate import deterministic_table
+from .expression import COMPARISONS, Component, Expression, Gate, bottom_up, summands, summed, terms
+from .values import Exact
+
+RISES, FALLS = 1, 2  # flags: the top can rise, or fall, when a node rises
+SMALL_TABLE = 20_000
+_FLIPPED = [0, FALLS, RISES, RISES | FALLS]
+
+
+def best_first(node: Component) -> range:
+    """Return a component's states from the best to the worst."""
+    return range(node._radix) if node._failure else range(node._radix)[::-1]
+
+
+def failed_states(top: Expression, failure_state: int, level: object = None) -> NDArray[np.bool_]:
+    """Return which states count as failure: those below `level`, or in a fault tree those from it up."""
+    number = 1 if level is None else top._state(level)
+    if number == 0:
+        raise InputError(f"the level must be a state of {top._title} other than its lowest, since none is below that")
+    return np.asarray((np.arange(top._radix) >= number) == bool(failure_state))
+
+
+def plainly_monotone(top: Expression, failure_state: int) -> dict[Component, bool]:
+    """Say of each component whether, on every route to the top, its getting worse cannot make things better."""
+    nodes = bottom_up([top], summands)
+    senses = dict.fromkeys(nodes, 0) | {top: RISES}
+    for node in reversed(nodes):
+        if isinstance(node, Gate):
+            for below, sense in _inputs(node):
+                senses[below] |= _through(sense, senses[node])
+    return {
+        node: not senses[node] & (FALLS if node._failure == failure_state else RISES)
+        for node in nodes
+        if isinstance(node, Component)
+    }
+
+
+def _through(inner: int, outer: int) -> int:
+    return (outer if inner & RISES else 0) | (_FLIPPED[outer] if inner & FALLS else 0)
+
+
+def _sense(outputs: Sequence[Exact]) -> int:
+    return RISES * any(a < b for a, b in pairwise(outputs)) | FALLS * any(a > b for a, b in pairwise(outputs))
+
+
+def _inputs(gate: Gate) -> list[tuple[Expression, int]]:
+    kind, detail = gate._kind, gate._detail
+    if (total := summed(gate)) is not None:
+        outer = _sense([COMPARISONS[detail[0]](side, 0) for side in (-1, 0, 1)]) if kind == "compare" else RISES
+        return [(term, _through(_sense(row), outer)) for term, row in terms(total)]
+    if kind in ("compare", "J"):
+        symbol, state = detail if kind == "compare" else ("==", detail)
+        return [(gate._inputs[0], _sense([COMPARISONS[symbol](each, state) for each in range(gate._inputs[0]._radix)]))]
+    inputs = list(dict.fromkeys(gate._inputs))
+    if kind == "table" and gate._radix * math.prod(node._radix for node in inputs) <= SMALL_TABLE:
+        steps = (np.diff(deterministic_table(gate, inputs).argmax(axis=-1), axis=axis) for axis in range(len(inputs)))
+        return [
+            (node, _sense([0, step.max()]) | _sense([0, step.min()])) for node, step in zip(inputs, steps, strict=True)
+        ]
+    sense = FALLS if kind == "not" else RISES | FALLS if kind in ("xor", "between", "table") else RISES
+    return [(node, sense) for node in gate._inputs]
