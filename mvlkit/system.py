@@ -275,7 +275,7 @@ class System:
 
         >>> import mvlkit as mv
         >>> list(mv.example("liquid_level").derivative("Sensor", ("Failed", "Working")).vectors())
-        [{'Pump': 'Working', 'Controller': 'Failed'}]
+        [{'Controller': 'Failed', 'Pump': 'Working'}]
         """
         node, query = self._model.component(component), self._query(self._top, None)
         states = (

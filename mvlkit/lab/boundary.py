@@ -82,12 +82,14 @@ class _Derivatives(widgets.VBox):  # type: ignore[misc]
             self._picture.value = side_by_side(*drawings).pipe("svg")
             summary = f"{counts[1]:,} of {counts.sum():,} states of the other components are on this boundary"
             listing = (
-                pd.DataFrame(vectors).to_html(index=False, border=0, col_space=90, justify="center") if vectors else ""
+                pd.DataFrame(vectors)
+                .to_html(index=False, border=0, col_space=90, justify="left")
+                .replace('<th style="', '<th style="text-align: left; ')
+                if vectors
+                else ""
             )
             chance = derivative.probabilities()[1]
-            self._message.value = (
-                f'{summary}, with probability {chance:.6g}.<div style="text-align: center">{listing}</div>'
-            )
+            self._message.value = f"{summary}, with probability {chance:.6g}.{listing}"
         except MvlkitError as error:  # an exception in a callback would go unseen
             self._message.value = f"<b>Not updated: {text(error)}</b>"
 
@@ -104,7 +106,7 @@ class _Repair(widgets.VBox):  # type: ignore[misc]
             lowest = min(RAREST, math.floor(math.log10(chance or 1)))
             self._sliders[name] = widgets.FloatLogSlider(chance, min=lowest, max=0, step=STEP, description=name)
             self._sliders[name].observe(partial(self._moved, name), "value")
-        self._chart, self._message = go.FigureWidget(), widgets.HTML()
+        self._chart, self._message = go.Figure(), widgets.HTML()
         self._chart.add_scatter(x=self._grid.tolist(), name="its repair saves the system", line={"color": "#0072b2"})
         self._chart.add_scatter(
             x=self._grid.tolist(), name="its repair fails the system", line={"color": "#d55e00", "dash": "dash"}
@@ -116,8 +118,9 @@ class _Repair(widgets.VBox):  # type: ignore[misc]
             yaxis={"type": "log", "title": "Probability", "exponentformat": "power", "dtick": 1},
         )  # fmt: skip
         title = widgets.HTML("<b>Probability of failure</b>")
-        super().__init__([title, *self._sliders.values(), self._message, self._chart])
         self._refresh()
+        self._chart = go.FigureWidget(self._chart)  # inside a box, it loses changes made before it is shown
+        super().__init__([title, *self._sliders.values(), self._message, self._chart])
 
     def _failed(self, name: str) -> int:
         return self._system._model.component(name)._failure
@@ -142,7 +145,7 @@ class _Repair(widgets.VBox):  # type: ignore[misc]
             parts(chances | {against: 1.0}), self._grid
         )
         with self._chart.batch_update():
-            self._chart.data[0].y, self._chart.data[1].y = lines.tolist()  # the browser drops arrays that do not change
+            self._chart.data[0].y, self._chart.data[1].y = lines.tolist()
             self._chart.data[2].update(x=[chances[against]] * 2, y=now.tolist())
         verdict = "helps" if saves > fails else "does harm" if saves < fails else "changes nothing"
         self._message.value = (
