@@ -23,7 +23,7 @@ lint: .venv/has-dev
 
 # Runs the notebooks and stores their outputs. The charts' static images need Chrome or Chromium.
 notebooks: .venv/has-dev
-	PLOTLY_RENDERER=plotly_mimetype+png PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/jupyter nbconvert --execute --inplace \
+	TQDM_DISABLE=1 PLOTLY_RENDERER=plotly_mimetype+png PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/jupyter nbconvert --execute --inplace \
 		--ExecutePreprocessor.store_widget_state=False --ExecutePreprocessor.record_timing=False notebooks/*.ipynb
 
 benchmark: .venv/has-bench

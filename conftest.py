@@ -1,3 +1,5 @@
+import os
+
 import pytest
 from hypothesis import HealthCheck, settings
 
@@ -35,3 +37,10 @@ def pytest_collectstart(collector):
     """nbval compares text. Pictures differ with fonts and library versions, and have tests of their own."""
     if hasattr(collector, "skip_compare"):
         collector.skip_compare += ("image/svg+xml", "text/html", "application/vnd.plotly.v1+json")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_runtest_setup(item):
+    """On a slow machine, a progress bar would be an output that the stored notebook lacks."""
+    if item.path.suffix == ".ipynb":
+        os.environ["TQDM_DISABLE"] = "1"

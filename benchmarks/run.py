@@ -24,6 +24,8 @@ BENCHMARKS = [
     "diagnosis",
     "importance",
     "cut_sets",
+    "sampling",
+    "coverage_of_intervals",
 ]
 
 

@@ -29,4 +29,4 @@ def shown(seconds):
 
 
 def report(title, ours, theirs, peer):
-    print(f"| {title} | {shown(ours)} | {peer} {shown(theirs)} | {theirs / ours:.3g} |", flush=True)
+    print(f"| {title} | {shown(ours)} | {peer} {shown(theirs)} | {float(f'{theirs / ours:.3g}'):,g} |", flush=True)

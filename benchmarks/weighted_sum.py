@@ -1,5 +1,7 @@
 """Two thresholds on the weighted total of 100 four-state components, against relibmss."""
 
+from functools import reduce
+
 import numpy as np
 import relibmss
 from timing import compare
@@ -21,11 +23,12 @@ def run(_corpus):
         return mv.System(mv.threshold(mv.total(parts), low, high)).probabilities()
 
     def theirs():
-        mss = relibmss.MSS()
-        terms = [mss.defvar(name, 4) * weight for name, weight in zip(rows, weights, strict=True)]
-        mss.set_varorder(list(rows))
-        total = sum(terms[1:], terms[0])  # each term lands on top: the fastest form that we found
-        diagram = mss.getmdd(mss.ifelse(total >= high, 2, mss.ifelse(total >= low, 1, 0)))
+        # The fastest of the forms that we tried. Comparing the sum with the bounds takes nearly all the time.
+        manager = relibmss.MDD([(name, 4) for name in reversed(rows)])
+        terms = [manager.defvar(name, 4) * weight for name, weight in zip(rows, weights, strict=True)]
+        total = reduce(lambda rest, term: term + rest, reversed(terms))
+        states = [manager.const(state) for state in range(3)]
+        diagram = (total >= high).ifelse(states[2], (total >= low).ifelse(states[1], states[0]))
         return [diagram.prob(rows, [state]) for state in range(3)]
 
-    compare("Two thresholds on a total of 100 four-state components", ours, theirs, "relibmss", 3)
+    compare("Two thresholds on a total of 100 four-state components", ours, theirs, "relibmss", 1)

@@ -16,6 +16,7 @@ from .model.truth import truth_function, truth_table, truth_vector
 if _TYPE_CHECKING:
     from . import lab as lab
     from .answers.diagrams import Diagram, EdgeValuedDiagram
+    from .answers.estimate import Estimate
     from .answers.families import SetFamily
     from .answers.reports import Coherence, Explanation
     from .lab import explore
@@ -28,6 +29,7 @@ __all__ = [
     "Component",
     "Diagram",
     "EdgeValuedDiagram",
+    "Estimate",
     "Event",
     "Explanation",
     "Expression",
@@ -62,6 +64,7 @@ __all__ = [
 _LAZY = {
     **dict.fromkeys(["Diagram", "EdgeValuedDiagram"], "answers.diagrams"),
     **dict.fromkeys(["Coherence", "Explanation"], "answers.reports"),
+    "Estimate": "answers.estimate",
     "SetFamily": "answers.families",
     "System": "system",
     **dict.fromkeys(["example", "examples", "read", "write"], "reading"),

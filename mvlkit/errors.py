@@ -33,7 +33,7 @@ class MemoryBudgetError(LimitError):
 
 
 class MvlkitWarning(UserWarning):
-    """A file was passed over, an encoding was guessed, or a threshold is out of reach."""
+    """A file was passed over, an encoding was guessed, a threshold is out of reach, or weights are doubtful."""
 
 
 def quoted(value: object) -> str:

@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from .answers.estimate import Estimate
 from .answers.families import SetFamily
 from .system import System
 
@@ -22,6 +23,7 @@ class Findings:
     probabilities: pd.Series
     importance: pd.DataFrame | None = None
     families: dict[str, SetFamily] = field(default_factory=dict)
+    estimate: Estimate | None = None
 
 
 def as_json(results: list[Findings]) -> str:
@@ -35,6 +37,11 @@ def _fields(found: Findings) -> dict[str, Any]:
         "probabilities": found.probabilities.tolist(),
         "failure_state": found.system.failure_state,
     }
+    if (estimate := found.estimate) is not None:
+        fields["confidence_intervals"] = estimate.intervals().to_numpy().tolist()
+        for name in ("standard_errors", "percent_errors", "hits", "effective_samples"):
+            fields[name] = getattr(estimate, name).tolist()
+        fields |= {name: getattr(estimate, name) for name in ("method", "samples", "seed", "stopped", "warnings")}
     if (table := found.importance) is not None:
         fields["importance"] = rows = table.to_dict("index") if table.index.nlevels == 1 else {}
         for (level, name, state), row in table.to_dict("index").items() if table.index.nlevels > 1 else ():
@@ -70,6 +77,9 @@ def as_text(found: Findings) -> str:
     states = [f"{i} {state}" if isinstance(state, str) else str(state) for i, state in enumerate(system.states)]
     if len(states) == 2 or not system.failure_state:
         states[system.failure_state] += " (failure)" if len(states) == 2 else " (worst)"
+    if found.estimate is not None:
+        rows = found.estimate.to_frame().set_axis(states).reset_index(names="state")
+        return "\n".join([*found.estimate._lines(), *_aligned(rows)])
     title = system.name + (f", given {', '.join(found.given)}" if found.given else "")
     lines = [title, *_aligned(pd.DataFrame({"state": states, "probability": found.probabilities.to_numpy()}), 10)]
     if (table := found.importance) is not None and len(table):

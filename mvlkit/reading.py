@@ -31,6 +31,8 @@ def write(system: System, path: str | os.PathLike[str]) -> None:
     try:
         if Path(path).suffix.lower() != ".bif":
             raise InputError("only .bif files can be written")
+        if system.failure_state != system._model.failure_state:
+            raise InputError("BIF cannot hold a failure_state that differs from the direction of the components")
         text = bif.write(system._model, system._probabilities, system._tops)
     except MvlkitError as error:
         raise error.at(str(path)) from None

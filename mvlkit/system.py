@@ -15,6 +15,7 @@ from .analysis import derivatives, diagnosis, families, probability, traversal
 from .analysis.function import Function
 from .analysis.inference import Query, explained
 from .answers.diagrams import Diagram, EdgeValuedDiagram, Variable
+from .answers.estimate import Estimate, simulate
 from .answers.families import SetFamily
 from .answers.frames import ordered_index, state_index, sweep_frame
 from .answers.importance import importance_table
@@ -231,12 +232,15 @@ class System:
         named = {node.name: node.states[number] for node, number in zip(self._model.components, states, strict=True)}
         return Explanation(pd.Series(named, dtype=object, name="state").rename_axis("component"), weight)
 
-    def sweep(self, sets: pd.DataFrame | Mapping[Any, Any], *, given: Given = None) -> pd.DataFrame:
+    def sweep(
+        self, sets: pd.DataFrame | Mapping[Any, Any], *, given: Given = None, executor: Any = None
+    ) -> pd.DataFrame:
         """Return the top's probabilities for each row of `sets`, many rows to a pass over the diagram.
 
         A column is headed "Component=State" or `(component, state)`, and one state of a component may be
         left to take the rest. A column headed by a name alone holds what `with_probabilities` takes.
         One number of a conditional table is headed "Component=State | Parent=State, ...".
+        `executor` shares the rows out, as for `simulate`.
 
         >>> import mvlkit as mv
         >>> mv.example("power_grid")["Transmission"].sweep({"TX1=Down": [0.1, 0.2]})
@@ -246,7 +250,9 @@ class System:
         """
         sets = sets if isinstance(sets, pd.DataFrame) else sweep_frame(sets)
         slots, rows = changes.swept(self._model, self._probabilities, sets.items(), sets.index.tolist())
-        results = explained(self._query(self._top, given), lambda query: probability.sweep(query, slots, rows))
+        results = explained(
+            self._query(self._top, given), lambda query: probability.sweep(query, slots, rows, executor)
+        )
         return pd.DataFrame(results, sets.index, state_index(self._top))
 
     def importance(
@@ -307,6 +313,27 @@ class System:
     def prime_implicants(self, level: State | None = None, *, given: Given = None) -> SetFamily:
         """Return the prime implicants of that failure: the least sets of states that make it certain."""
         return self._family(families.PRIMES, level, given)
+
+    def simulate(
+        self, samples: int | None = None, *, seed: int | None = None, method: str = "plain",
+        relative_error: float | None = None, seconds: float | None = None, executor: Any = None,
+        proposal: Any = None, width: float | None = None, weight: float | None = None,
+    ) -> Estimate:  # fmt: skip
+        """Estimate the top's probabilities by sampling the gates, with no diagram.
+
+        The run stops at the first of `samples`, `relative_error` and `seconds`, by default at a million samples,
+        or at Ctrl-C. The method "importance" reaches rare states, with a `proposal` that tunes itself unless one is
+        given as for `with_probabilities`. "narrowed" is the biased scheme of Yoo and Heo, with its `width` and
+        `weight`. `executor` is a `concurrent.futures.Executor` or a Dask client; by default all cores are used.
+
+        >>> import mvlkit as mv
+        >>> mv.example("four_events").simulate(10**6, seed=1, method="importance").probabilities.round(4).tolist()
+        [0.9972, 0.0028]
+        """
+        options = {"proposal": proposal, "width": width, "weight": weight}
+        return simulate(
+            self._query(self._top, None), samples, seed, method, relative_error, seconds, executor, **options
+        )
 
     def diagram(self, *, order: Iterable[Name] | None = None) -> Diagram:
         """Return the top's whole diagram, with no modules, in `order` or in the compiler's order."""

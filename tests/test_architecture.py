@@ -12,8 +12,8 @@ import mvlkit as mv
 from mvlkit import limits
 
 ROOT = Path(__file__).parent.parent
-GROUND = {"errors", "limits", "progress", "palette", "atomic"}
-BELOW_SYSTEM = {"formats", "analysis", "drawing", "compiler", "model", "diagram"}
+GROUND = {"errors", "limits", "progress", "palette", "atomic", "parallel"}
+BELOW_SYSTEM = {"formats", "analysis", "sampling", "drawing", "compiler", "model", "diagram"}
 SEES = {
     **{name: set() for name in GROUND},
     "diagram": set(),
@@ -21,13 +21,14 @@ SEES = {
     "compiler": {"model", "diagram"},
     "drawing": {"model", "diagram"},
     "analysis": {"compiler", "model", "diagram"},
+    "sampling": {"compiler", "model", "diagram"},
     "formats": {"model"},
     "answers": BELOW_SYSTEM,
     "system": {"answers", *BELOW_SYSTEM},
     "reading": {"system", "formats"},
-    "lab": {"system", "drawing", "model"},
+    "lab": {"system", "answers", "drawing", "model"},
     "printing": {"system", "answers"},
-    "cli": {"reading", "printing", "model", "__version__"},
+    "cli": {"reading", "printing", "system", "model", "__version__"},
     "__main__": {"cli"},
 }
 FILES = [path.relative_to(ROOT) for path in sorted((ROOT / "mvlkit").rglob("*.py")) if path != Path(mv.__file__)]
@@ -59,7 +60,7 @@ def test_heavy_libraries_load_only_when_needed():
 
 
 def test_the_reference_lists_every_public_name():
-    reference = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
+    reference = "".join((ROOT / "docs" / page).read_text(encoding="utf-8") for page in ("python.md", "simulation.md"))
     names = [
         *mv.__all__,
         *mv.lab.__all__,
@@ -68,6 +69,7 @@ def test_the_reference_lists_every_public_name():
         *dir(mv.EdgeValuedDiagram),
         *vars(mv.Expression),
         *dir(mv.SetFamily),
+        *dir(mv.Estimate),
         *dir(mv.Coherence),
     ]
     assert [name for name in names if not name.startswith("_") and f"`{name}" not in reference] == []

@@ -97,3 +97,11 @@ def test_multi_state_and_dependent_results(analyze):
     ]
     assert ward["importance_modes"]["raw"] == "intervenes" and ward["cut_sets"]["mcub"] is None
     assert "rrw intervene" in analyze("medical", "--importance", "--cut-sets")[1]
+
+
+def test_simulate(capsys):
+    command = ["simulate", str(DATA / "four_events"), "--method", "importance", "--samples", "1e5", "--seed", "4"]
+    top = results((main([*command, "--json"]), *capsys.readouterr()))["Top"]
+    assert abs(top["probabilities"][1] - 0.0028) < 4 * top["standard_errors"][1] < 1e-4
+    assert (top["samples"], top["seed"], top["stopped"]) == (100_000, 4, "samples")
+    assert main(command) == 0 and "100,000 samples, method importance, seed 4" in capsys.readouterr().out

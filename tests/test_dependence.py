@@ -113,6 +113,16 @@ def test_the_forms_of_a_table_agree():
         assert mv.Component("P", form, parents=[POWER]).probabilities.tolist() == want
 
 
+def test_data_frames_are_read_as_files_are():
+    parent = mv.Component("x", [0.2, 0.3, 0.5], labels=["1", "0", "X"])
+    frame = pd.DataFrame({"X": [1, 0], "y=0": [0.9, 0.2], "Y = 1": [0.1, 0.8], "Comment": "made up"})
+    system = mv.System(mv.Component("y", [[0.5, 0.5]] * 3, parents=[parent])).with_probabilities({"y": frame})
+    assert system.table("y")[0].to_dict() == {"1": 0.9, "0": 0.2, "X": 0.5}
+    assert system.with_probabilities({"y": system.table("y")}).table("y").equals(system.table("y"))
+    with pytest.raises(mv.InputError, match="'z' should be headed 'y'"):
+        system.with_probabilities({"y": pd.DataFrame({"x": [1], "z": [0], "Probability": [1]})})
+
+
 def test_changing_part_of_a_table_recompiles_nothing(monkeypatch):
     ward = mv.example("medical")
     want = ward.probabilities(given={"Therapy": 0})
@@ -180,6 +190,7 @@ def test_bif_rows_are_matched_by_label(folder):
         ("0.5, 0.5", "0.5, 0.4", "line 8: .* sum to 0.9"),
         ("(worn, X)", "(X, worn)", "line 8: 'Seal' has no state 'X'"),
         ("(worn, X)", "(sound, <5)", "lines 8 and 10 conflict"),
+        ("(worn, X)", "(0, X)", "line 8: 'Seal' has no state '0'"),
         ("(worn, X)", "(worn)", "line 8: the row needs a state for each of Seal, Load"),
         ("0.0,", "zero,", "line 10: a probability is not a number: 'zero'"),
         ("Seal Load )", "Seal Laod )", "line 12: unknown variable 'Laod'; did you mean 'Load'"),

@@ -139,3 +139,14 @@ def test_a_slider_that_the_browser_rounds_keeps_its_probability():
     widget = mv.explore(mv.System(mv.Event("Rare", 1e-6) & mv.Event("Common", 0.5)))
     widget._controls[0].sliders[1].value = 0
     assert widget.system.probabilities()[1] == 0.5e-6
+
+
+def test_the_sampling_widget_follows_its_controls():
+    widget = mv.lab.explore_sampling(mv.example("four_events"))
+    widget._samples.value = 10**4
+    widget._controls[0].sliders[1].value = 0.5
+    assert widget._chart.data[0].x[-1] == 10**4 and widget._chart.data[1].y[0] == pytest.approx(0.014)
+    widget._method.value = "importance"
+    assert widget._chart.data[0].y[-1] == pytest.approx(0.014, rel=0.03)
+    widget._method.value = "narrowed"
+    assert "biased" in widget._message.value

@@ -106,7 +106,7 @@ def test_the_components_table_reads_back(grid):
         (lambda grid: grid.cut_sets(0), "other than its lowest"),
         (lambda grid: grid.derivative("Coal", (2,)), "a pair of states"),
         (lambda grid: grid.derivative("Coal", effect="down"), "the effect must be"),
-        (lambda grid: grid.cut_sets(given={"Generation": 0}), "independent components only"),
+        (lambda grid: grid.cut_sets(given={"Generation": 0}), "no parents or children"),
         (lambda grid: grid.probabilities(method="fast"), "the methods are"),
         (lambda grid: grid.probabilities(given={"Coal": "Broken"}), "no state 'Broken'"),
         (lambda grid: grid.with_probabilities({"TX1": [0, 1]}).probabilities(given={"TX1": 0}), "impossible"),

@@ -97,3 +97,10 @@ def test_importance_given_a_gate():
     a, b, c = (mv.Event(name, 0.5) for name in "abc")
     table = mv.System((a | b).named("Either") & (a | c)).importance(given={"Either": 1})
     close(table.birnbaum, [0.5, -1 / 4, 1 / 3])
+
+
+def test_intervening_on_an_observed_component_keeps_what_it_said_of_its_parents():
+    cause = mv.Event("Cause", 0.1)
+    k, j = (mv.Event(name, [0.01, 0.9], parents=[cause]) for name in "kj")
+    close(mv.System(k & j).importance(["birnbaum", "raw"], given={k: 1}).loc["k"], [0.08109 / 0.099, 1])
+    close(mv.System(k | j).importance(["criticality", "rrw"], given={k: 0}).loc["k"], [0, 1])

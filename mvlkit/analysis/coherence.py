@@ -26,14 +26,15 @@ def findings(function: Function) -> dict[Component, Finding]:
     top, options, forest = function.query.top, function.query.options, function.forest
     assert top is not None
     plain, arrivals, result = plainly_monotone(top, options.failure_state), _arrivals(forest), {}
+    best = [best_first(node)[0] for node in function.order]
     with Progress("Checking coherence", options.progress) as progress:
         for level in np.flatnonzero(np.diff(forest.starts)).tolist():
             node = function.order[level]
-            result[node] = _matters(function, arrivals, level)
+            result[node] = _matters(function, arrivals, level, best)
             for change in () if plain[node] else pairwise(best_first(node)):
                 helps = derivative(function, node, change, effect_table(top, options.failure_state, "better"))
                 if helps.forest.roots[0] != 0:
-                    others = _vector_to(helps, _arrivals(helps.forest), 1)
+                    others = _vector_to(helps.forest, _arrivals(helps.forest), 1, best[:level] + best[level + 1 :])
                     result[node] = Finding(False, change, [*others[:level], change[0], *others[level:]])
                     break
             progress.report(level / len(function.order))
@@ -47,25 +48,26 @@ def _arrivals(forest: Forest) -> np.ndarray:
     return arrivals
 
 
-def _vector_to(function: Function, arrivals: np.ndarray, node: int) -> list[int]:
-    """Return states that lead to a node, with each component at its best where that makes no difference."""
-    forest, states = function.forest, [best_first(each)[0] for each in function.order]
-    while (edge := arrivals[node]) >= 0:
+def _vector_to(forest: Forest, arrivals: np.ndarray, node: int, best: list[int]) -> list[int]:
+    """Return states that lead to a node, with each component at its `best` where that makes no difference."""
+    states = best[:]
+    while (edge := arrivals.item(node)) >= 0:
         level = int(forest.offsets.searchsorted(edge, "right")) - 1
-        row, states[level] = divmod(int(edge - forest.offsets[level]), int(forest.radices[level]))
-        node = forest.starts[level] + row
+        row, states[level] = divmod(edge - forest.offsets.item(level), forest.radices.item(level))
+        node = forest.starts.item(level) + row
     return states
 
 
-def _matters(function: Function, arrivals: np.ndarray, level: int) -> Finding:
+def _matters(function: Function, arrivals: np.ndarray, level: int, best: list[int]) -> Finding:
     """Two different nodes are different functions, so going down where they differ ends at different terminals."""
     forest = function.forest
-    states, children = _vector_to(function, arrivals, forest.starts[level]), forest.children(forest.starts[level])
+    states, children = _vector_to(forest, arrivals, forest.starts[level], best), forest.children(forest.starts[level])
     change = next((a, b) for a, b in pairwise(best_first(function.order[level])) if children[a] != children[b])
     pair = [children[state] for state in change]
     while max(pair) >= forest.starts[0]:
         at = min(forest.level(node) for node in pair if node >= forest.starts[0])
         rows = [forest.children(node) if forest.level(node) == at else [node] * forest.radices[at] for node in pair]
-        states[at] = next(state for state in best_first(function.order[at]) if rows[0][state] != rows[1][state])
+        if rows[0][states[at]] == rows[1][states[at]]:
+            states[at] = next(state for state in best_first(function.order[at]) if rows[0][state] != rows[1][state])
         pair = [row[states[at]] for row in rows]
     return Finding(True, change, states)

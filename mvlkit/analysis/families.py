@@ -194,7 +194,7 @@ def _held(function: Function) -> Function:
     query = function.query
     for node in query.evidence:
         if not isinstance(node, Component) or node in query.cache.model.families:
-            raise InputError(f"sets can be given the states of independent components only, which {node._title} is not")
+            raise InputError(f"sets can be given only components with no parents or children, and not {node._title}")
     query.observed(query.probabilities)  # which refuses impossible evidence
     free = [node for node in function.order if node not in query.evidence]
     program, levels = Program([node._radix for node in free]), count()

@@ -115,11 +115,12 @@ def _by_asking(query: Query, rows: Rows, levels: list[Failed], observe: bool) ->
         """Ask with the probability of one state, or of all, moved to `target` in every row of the table."""
         vector, evidence = query.probabilities.copy(), dict(query.evidence)
         table = vector[model.slots(node)].reshape(-1, node._radix)
-        taken = slice(None) if source is None else slice(source, source + 1)
-        amount, table[:, taken] = table[:, taken].sum(axis=1), 0.0
-        table[:, target] += amount
-        if node in evidence and source in (None, evidence[node]):
-            evidence[node] = target
+        if node not in evidence:
+            taken = slice(None) if source is None else slice(source, source + 1)
+            amount, table[:, taken] = table[:, taken].sum(axis=1), 0.0
+            table[:, target] += amount
+        elif source in (None, evidence[node]):  # what its state said about its parents still holds
+            table[:, target], evidence[node] = table[:, evidence[node]], target
         return ask(replace(query, probabilities=vector, evidence=evidence))
 
     found = np.empty((4, len(rows.steps), len(overall)))  # the top's states for F1, F0, L, and jointly with the state

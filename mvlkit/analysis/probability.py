@@ -1,9 +1,14 @@
 """The probability of each state of a top."""
 
+from contextlib import closing
+from dataclasses import replace
+from typing import Any
+
 import numpy as np
 
 from ..diagram.jit import Floats
 from ..model.expression import Gate
+from ..parallel import in_order, workers_of
 from ..progress import Progress
 from .inference import Query, extended, propagate, weigh
 
@@ -16,10 +21,12 @@ def state_probabilities(query: Query) -> Floats:
     return _columns(query, query.probabilities[:, None])[:, 0]
 
 
-def sweep(query: Query, slots: list[int], changes: Floats) -> Floats:
+def sweep(query: Query, slots: list[int], changes: Floats, executor: Any = None) -> Floats:
     """Return the top's probabilities for each row of `changes`, which replaces the probabilities at `slots`."""
     compiled = query.compiled()
     assert compiled is not None and query.top is not None
+    if executor is not None and len(changes):
+        return _shared_out(query, slots, changes, executor)
     largest = max(compiled.size, *(int(part.forest.starts[-1]) for part in compiled.parts))
     width = min(MOST_SETS, max(BATCH // largest, 8 if largest < 4 * BATCH else 1))
     results = np.empty((len(changes), query.top._radix))
@@ -31,6 +38,21 @@ def sweep(query: Query, slots: list[int], changes: Floats) -> Floats:
             results[start : start + width] = _columns(query, sets).T
             progress.report(start / len(changes))
     return results
+
+
+def _shared_out(query: Query, slots: list[int], changes: Floats, executor: Any) -> Floats:
+    """Sweep a few large parts on an executor. Each takes the compiled top along, so no worker compiles."""
+    results = [sweep(query, slots, changes[:1])]
+    packed = replace(query, cache=query.cache.packed(2), options=replace(query.options, progress=False))
+    parts = np.array_split(changes[1:], 4 * workers_of(executor))
+    with (
+        Progress("Sweeping", query.options.progress) as progress,
+        closing(in_order(sweep, ((packed, slots, part) for part in parts), executor)) as done,
+    ):
+        for result in done:
+            results.append(result)
+            progress.report(len(results) / len(parts))
+    return np.concatenate(results)
 
 
 def _columns(query: Query, sets: Floats) -> Floats:

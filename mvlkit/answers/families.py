@@ -126,7 +126,7 @@ class SetFamily:
         return self.count > 0
 
     def __repr__(self) -> str:
-        return "\n".join([f"{self.count:,} {self._title}", *self.remarks])
+        return "\n".join([f"{self.count:,} {self._title.replace('s of', ' of', self.count == 1)}", *self.remarks])
 
     def _repr_html_(self) -> str:
         shown = self._first(10)

@@ -68,14 +68,14 @@ def coherence_report(function: Function) -> Coherence:
     model, top, found, rows = function.query.cache.model, function.query.top, findings(function), {}
     assert top is not None
     elsewhere = {below for node in model.nodes for below in causes(node)} - set(function.order)
+    levels = {node: level for level, node in enumerate(function.order)}
+    columns = [(node.name, node.states, levels[node]) for node in model.components if node in levels]
     for node in model.components:
         if node in found:
             monotone, change, states = found[node]
-            vector = dict(zip(function.order, states, strict=True))
-            ends = ([*function.forest.walk(list((vector | {node: state}).values()))][-1] for state in change)
-            others = {
-                each.name: each.states[vector[each]] for each in model.components if each in vector and each is not node
-            }
+            level = levels[node]
+            ends = ([*function.forest.walk([*states[:level], state, *states[level + 1 :]])][-1] for state in change)
+            others = {name: labels[states[at]] for name, labels, at in columns if at != level}
             rows[node.name] = (
                 True,
                 monotone,

@@ -16,9 +16,9 @@ KEPT = 64
 class Cache:
     """Keeps the most recently used results. None of them depends on a probability."""
 
-    def __init__(self, model: Model) -> None:
-        self.model = model
-        self._results: dict[Hashable, Any] = {}
+    def __init__(self, model: Model, packed: dict[Hashable, Any] | None = None) -> None:
+        self.model, self._packed = model, packed
+        self._results = dict(packed or {})
         self._lock = threading.Lock()
 
     def get(self, key: Hashable, make: Callable[[], T]) -> T:
@@ -44,5 +44,10 @@ class Cache:
         order = order or options.order or self.compiled(top, options, conditions).order
         return self.compiled(top, replace(options, order=order), conditions)
 
+    def packed(self, count: int) -> "Cache":
+        """Return a cache of the most recent results that, unlike others, keeps them when it is pickled."""
+        with self._lock:
+            return Cache(self.model, dict(list(self._results.items())[-count:]))
+
     def __reduce__(self) -> tuple[Any, ...]:
-        return Cache, (self.model,)
+        return Cache, (self.model, self._packed)

@@ -127,7 +127,8 @@ def building(title: str, options: Options) -> Iterator[Progress]:
         raise MemoryBudgetError(
             f"the diagram of {title} does not fit in {where} (the budget is {options.memory / 1e6:,.0f} MB). "
             f"Try a larger budget, as in system.with_options(memory='8GB') or --memory 8GB; {order}, as in "
-            "system.with_options(order=[...]); a gate lower down as the top; or rounder performances in totals"
+            "system.with_options(order=[...]); a gate lower down as the top; rounder performances in totals; "
+            "or simulate, which needs no diagram"
         ) from None
 
 

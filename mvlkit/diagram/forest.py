@@ -1,5 +1,6 @@
 """Finished diagrams: reduced, ordered, mixed-radix, and stored level by level."""
 
+from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -35,9 +36,13 @@ class Forest:
         """Where each level starts in `edges`."""
         return np.concatenate(([0], np.cumsum(np.diff(self.starts) * self.radices)))
 
+    @cached_property
+    def _starts(self) -> list[int]:
+        return list(self.starts.tolist())
+
     def level(self, node: int) -> int:
         """Return the level of a node, or -1 for a terminal."""
-        return int(np.searchsorted(self.starts, node, side="right")) - 1
+        return bisect_right(self._starts, node) - 1
 
     def nodes(self, level: int) -> slice:
         """Return the numbers of a level's nodes."""
@@ -50,7 +55,9 @@ class Forest:
     def children(self, node: int) -> list[int]:
         """Return the children of a node that is not a terminal."""
         level = self.level(node)
-        return list(map(int, self.layer(level)[node - self.starts[level]]))
+        radix = self.radices.item(level)
+        first = self.offsets.item(level) + (node - self._starts[level]) * radix
+        return list(self.edges[first : first + radix].data)
 
     def walk(self, states: Sequence[int]) -> Iterator[int]:
         """Yield the nodes from the first root down, given each level's state. A state of -1 ends the walk."""

@@ -173,16 +173,18 @@ def _component(variable: _Variable, block: _Block, source: str, parents: list[Ex
     def fill(child: Component) -> Floats:
         shape, base = conditional.shape(child), None
         entries: list[Entry] = []
+        # Only labels count here: a state may well be called X, and a numeral is never a position.
+        numbers = [{str(label): state for state, label in enumerate(node.states)} for node in parents]
         try:
             for line, cells, _, row in block.rows:
                 if len(cells) != len(parents):
                     raise InputError(f"line {line}: the row needs a state for each of {listed(block.parents)}")
-                try:  # BIF has no don't-cares, so a state may well be called X
-                    entries.append(
-                        (line, [node._state(cell) for node, cell in zip(parents, cells, strict=True)], None, row)
-                    )
-                except MvlkitError as error:
-                    raise error.at(f"line {line}") from None
+                for node, cell, labels in zip(parents, cells, numbers, strict=True):
+                    if cell not in labels:
+                        raise InputError(
+                            f"line {line}: {node._title} has no state {quoted(cell)}{suggestion(cell, labels)}"
+                        )
+                entries.append((line, [labels[cell] for cell, labels in zip(cells, numbers, strict=True)], None, row))
             if _DEFAULT in block.whole:
                 line, row = block.whole[_DEFAULT]
                 base = conditional.from_entries(child, [(line, [None] * len(parents), None, row)], unit="line")

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from ..errors import InputError, listed, nearest, quoted, suggestion
 from ..model.names import Names
+from ..model.values import REMARKS
 from .numerals import Numerals
 from .sheets import HEADER_WITHIN, Row, Sheet
 
@@ -15,7 +16,6 @@ COLUMNS = {
     "events": (("event", "probability"), ("label",)),
     "gates": (("gate", "formula"), ("label",)),
 }
-REMARKS = ("comment", "comments", "description", "note", "notes", "remark", "remarks", "source")
 _STATE = re.compile(r"[-+]?[0-9.,]+ ?%?|[-x*\N{EN DASH}\N{EM DASH}]|true|false", re.IGNORECASE)
 KINDS = (
     "a table's header is 'component, state, probability', 'event, probability', 'gate, formula', "

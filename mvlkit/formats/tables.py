@@ -107,7 +107,10 @@ def read(sheets: list[Sheet], draft: Draft, other_names: Iterable[str]) -> list[
 
     for name, states in described.items():
         if name not in used:
-            raise InputError(f"{states.place}: {quoted(name)} has no probabilities, and no gate or table defines it")
+            hint = f"; no header was found in {listed(strays)}" if strays else ""
+            raise InputError(
+                f"{states.place}: {quoted(name)} has no probabilities, and no gate or table defines it{hint}"
+            )
     return strays
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from numbers import Real
 from typing import TYPE_CHECKING, Any
@@ -127,27 +128,36 @@ def _array(given: object) -> Floats:
 
 
 def _split(frame: Any, parents: Sequence[Expression]) -> tuple[Any, list[Any], list[Any]]:
-    """Return a DataFrame with any named index as columns, the parents' columns, and the others."""
+    """Return a DataFrame with any named index as columns, the parents' columns, and the others but remarks."""
     frame = frame.reset_index() if None not in frame.index.names else frame
-    names = [parent.name for parent in parents]
-    if not set(names) <= set(frame.columns) or not frame.columns.is_unique:
-        raise InputError(f"the table needs one column for each of {listed(map(quoted, names))}")
-    others = sorted((column for column in frame.columns if column not in names), key=lambda c: c == "probability")
-    return frame, names, others
+    headings = {str(column).strip().casefold(): column for column in frame.columns}
+    names = [node.name if node.name in frame.columns else headings.get(str(node.name).casefold()) for node in parents]
+    if None in names or not frame.columns.is_unique:
+        raise InputError(f"the table needs one column for each of {listed(node._title for node in parents)}")
+    others = [
+        column for column in frame.columns if column not in names and str(column).casefold() not in values.REMARKS
+    ]
+    return frame, names, sorted(others, key=lambda column: str(column).casefold() == "probability")
 
 
 def _is_long(columns: list[Any]) -> bool:
-    return len(columns) == 2 and columns[1] == "probability"
+    return len(columns) == 2 and str(columns[1]).casefold() == "probability"
 
 
 def _frame_entries(child: Component, given: Any) -> list[Entry]:
     frame, names, others = _split(given, child.parents)
+    if _is_long(others) and str(others[0]).casefold() not in (child.name.casefold(), "state"):
+        raise InputError(f"the column {quoted(others[0])} should be headed {child._title}")
+    ours = given.columns.name == child.name  # from `System.table`, which has no don't-cares
+    prefix = re.compile(rf"^\s*{re.escape(child.name)}\s*=", re.IGNORECASE)
+    states = [child._state(each) if ours else prefix.sub("", str(each)) for each in others * (not _is_long(others))]
     entries: list[Entry] = []
     for number, cells in enumerate(frame[names + others].itertuples(index=False, name=None), 1):
-        parents, rest = cells[: len(names)], cells[len(names) :]
+        parents, rest = list(map(values.as_typed, cells[: len(names)])), cells[len(names) :]
+        if ours:
+            parents = [node._state(cell) for node, cell in zip(child.parents, parents, strict=True)]
         if _is_long(others):
-            entries.append((number, parents, rest[0], rest[1]))
+            entries.append((number, parents, values.as_typed(rest[0]), rest[1]))
         else:
-            states = (state.removeprefix(f"{child.name}=") if isinstance(state, str) else state for state in others)
             entries += [(number, parents, *pair) for pair in zip(states, rest, strict=True)]
     return entries

@@ -48,6 +48,7 @@ def truth_table(
         if named and len(named) < len(nodes):
             raise InputError("the DataFrame's columns must name all the inputs, or none of them")
         rows = frame[named + [column for column in frame.columns if column not in named]].to_numpy(dtype=object)
+        rows = [list(map(values.as_typed, row)) for row in rows]
     cells = [values.items(row, "each row") for row in values.items(rows, "the rows")]
     return from_rows(nodes, cells, range(1, len(cells) + 1), name, labels)
 

@@ -14,6 +14,7 @@ from ..errors import InputError, quoted
 
 SUM_TOLERANCE = 1e-6
 
+REMARKS = ("comment", "comments", "description", "note", "notes", "remark", "remarks", "source")  # unread columns
 ANY = -1  # a don't-care, in place of a state number
 
 Exact = int | Fraction
@@ -50,6 +51,11 @@ def by_state(given: Any, labels: Any = None) -> Any:
     if labels is not None and all(isinstance(key, str) for key in keys):
         raise InputError(f"the Series has the index {quoted(keys)}, which is not the labels {quoted(labels)}")
     return given
+
+
+def as_typed(cell: Any) -> Any:
+    """Return a number in a DataFrame as the text that a file would hold, in which a numeral may be a label."""
+    return str(cell).removesuffix(".0") if isinstance(cell, Real) and not isinstance(cell, bool) else cell
 
 
 def pairs(given: Any, what: str) -> list[tuple[Any, Any]]:
