@@ -42,7 +42,7 @@ def run(corpus):
         compare(
             "5 x 10^7 samples, two cores", *(partial(ours, 5 * SAMPLES, pool) for pool in (two, one)), "one core", 3
         )
-    options = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+    options = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
     with (
         LocalCluster(n_workers=1, **options) as small, LocalCluster(n_workers=2, **options) as large,
         Client(small) as one, Client(large) as two,

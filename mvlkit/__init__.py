@@ -8,7 +8,8 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 from .errors import InputError, LimitError, MemoryBudgetError, MvlkitError, MvlkitWarning
-from .model.expression import Component, Event, Expression, Gate
+from .model.component import Component, Event
+from .model.expression import Expression, Gate
 from .model.formula import formula
 from .model.gates import J, atleast, between, constant, maximum, minimum, threshold, total
 from .model.truth import truth_function, truth_table, truth_vector

@@ -1,5 +1,6 @@
 """A progress bar that appears only once the work has turned out to be long."""
 
+import os
 import sys
 import time
 from typing import Any, Self
@@ -12,7 +13,8 @@ class Progress:
 
     def __init__(self, title: str, enabled: bool = True) -> None:
         self._title = title
-        self._due = None if enabled else float("inf")
+        # tqdm heeds its own switch in a terminal, but not in a notebook.
+        self._due = None if enabled and not os.environ.get("TQDM_DISABLE") else float("inf")
         self._bar: Any = None
 
     def __enter__(self) -> Self:

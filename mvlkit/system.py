@@ -25,10 +25,11 @@ from .compiler.compiled import Options
 from .compiler.valued import natural_order, valued
 from .errors import InputError, listed, quoted
 from .model import changes, formula, values
+from .model.component import Component
 from .model.conditional import case
 from .model.direction import best_first, failed_states
 from .model.evidence import evidence_from, observe
-from .model.expression import Component, Expression, Gate, State, bottom_up, causes, expressions
+from .model.expression import Expression, Gate, State, bottom_up, causes, expressions
 from .model.gates import constant
 from .model.model import Model
 

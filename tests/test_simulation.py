@@ -155,7 +155,7 @@ def test_one_seed_gives_one_answer_on_any_executor():
 
 def test_a_dask_worker_that_is_killed_changes_nothing(grid, monkeypatch):
     want, sets = grid.simulate(30_000_000, seed=3).to_frame(), {"TX1=Down": np.linspace(0, 1, 50)}
-    options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+    options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
     with LocalCluster(**options) as cluster, Client(cluster) as client:
         assert grid.sweep(sets, executor=client).equals(grid.sweep(sets))
         victim, plus, killed = next(iter(client.run(os.getpid).values())), run.Tally.plus, threading.Event()

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..diagram.forest import Forest
+from ..model.component import Component
 from ..model.direction import best_first, plainly_monotone
-from ..model.expression import Component
 from ..progress import Progress
 from .derivatives import derivative, effect_table
 from .function import Function

@@ -14,8 +14,9 @@ from .. import limits
 from ..diagram import path_trees
 from ..diagram.program import CASE, MAXIMUM, Program
 from ..errors import InputError, listed, quoted
+from ..model.component import Component
 from ..model.direction import failed_states
-from ..model.expression import Component, Expression
+from ..model.expression import Expression
 from .function import Function
 
 METHODS = ("diagram", "two_trees", "one_tree")

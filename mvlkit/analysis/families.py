@@ -25,8 +25,8 @@ from ..diagram.forest import Forest
 from ..diagram.jit import Floats, Longs
 from ..diagram.program import Program
 from ..errors import InputError
+from ..model.component import Component
 from ..model.direction import best_first, plainly_monotone
-from ..model.expression import Component
 from .function import Function
 from .inference import Query, logarithm
 

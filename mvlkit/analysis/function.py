@@ -14,7 +14,8 @@ from ..diagram.forest import Forest
 from ..diagram.jit import Floats
 from ..diagram.program import Program
 from ..errors import InputError
-from ..model.expression import Component, Gate
+from ..model.component import Component
+from ..model.expression import Gate
 from .inference import Query, propagate, weigh
 
 

@@ -18,8 +18,9 @@ from numpy.typing import NDArray
 
 from ..diagram.flow import CHANCE, OVER_HIGHEST, OVER_LOWEST
 from ..diagram.jit import Floats, Longs
+from ..model.component import Component
 from ..model.direction import best_first, plainly_monotone
-from ..model.expression import Component, Expression, Gate, bottom_up, causes
+from ..model.expression import Expression, Gate, bottom_up, causes
 from ..model.model import Model
 from ..progress import Progress
 from . import families

@@ -21,9 +21,10 @@ from ..diagram import contract, flow
 from ..diagram.contract import LOG_SUM, SUM
 from ..diagram.jit import Floats
 from ..errors import InputError
+from ..model.component import Component
 from ..model.conditional import case
 from ..model.evidence import Evidence
-from ..model.expression import Component, Expression, Gate
+from ..model.expression import Expression, Gate
 from ..progress import Progress
 
 # Below this probability of the evidence, what underflowed might have mattered, and logarithms take over.

@@ -15,7 +15,8 @@ from ..diagram import paths
 from ..diagram.evmdd import ValuedForest
 from ..diagram.jit import Floats, Longs
 from ..errors import InputError, LimitError
-from ..model.expression import Component, Expression, Total, bottom_up
+from ..model.component import Component
+from ..model.expression import Expression, Total, bottom_up
 from ..progress import Progress
 from .inference import Query
 from .probability import state_probabilities

@@ -20,7 +20,8 @@ from ..diagram.forest import Forest
 from ..diagram.jit import Floats
 from ..diagram.program import Program
 from ..errors import InputError, quoted
-from ..model.expression import Component, Expression, State, bottom_up, causes
+from ..model.component import Component
+from ..model.expression import Expression, State, bottom_up, causes
 from ..model.gates import Labels, constant
 from ..model.names import Names
 from ..model.truth import truth_function

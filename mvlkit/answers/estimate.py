@@ -14,7 +14,7 @@ import pandas as pd
 from ..analysis.inference import Query
 from ..errors import InputError, MvlkitWarning, listed, quoted
 from ..model import changes, values
-from ..model.expression import Component
+from ..model.component import Component
 from ..progress import Progress
 from ..sampling import run, tuning
 from ..sampling.circuit import Circuit, circuit

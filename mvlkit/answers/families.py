@@ -15,8 +15,9 @@ from .. import limits
 from ..analysis.families import CUTS, PATHS, PRIMES, Family
 from ..diagram import tally
 from ..model import values
+from ..model.component import Component
 from ..model.direction import best_first, plainly_monotone
-from ..model.expression import Component, State
+from ..model.expression import State
 
 
 class SetFamily:

@@ -5,7 +5,8 @@ from collections.abc import Callable, Hashable
 from dataclasses import replace
 from typing import Any, TypeVar
 
-from ..model.expression import Component, Expression
+from ..model.component import Component
+from ..model.expression import Expression
 from ..model.model import Model
 from .compiled import Compiled, Conditions, Options, compile_top
 

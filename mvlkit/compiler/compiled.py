@@ -13,7 +13,8 @@ from ..diagram.builder import OutOfMemory, Report, build
 from ..diagram.forest import Forest
 from ..diagram.jit import Ints, Longs
 from ..errors import MemoryBudgetError
-from ..model.expression import Component, Expression
+from ..model.component import Component
+from ..model.expression import Expression
 from ..model.model import Model
 from ..progress import Progress
 from .emit import Module, emit

@@ -14,7 +14,8 @@ from ..diagram.evmdd import ValuedForest
 from ..diagram.forest import Forest
 from ..diagram.jit import Longs
 from ..diagram.program import Program
-from ..model.expression import Component, Expression, Gate, Total, bottom_up, terms
+from ..model.component import Component
+from ..model.expression import Expression, Gate, Total, bottom_up, terms
 from ..model.values import Exact
 from .cache import Cache
 from .compiled import Conditions, Options, building

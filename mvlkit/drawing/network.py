@@ -2,7 +2,8 @@
 
 from collections.abc import Container, Mapping
 
-from ..model.expression import Component, Expression, named_inputs
+from ..model.component import Component
+from ..model.expression import Expression, named_inputs
 from ..model.model import Model
 from ..model.values import Floats
 from ..palette import HIGHLIGHT, LINE, PAPER, state_colours

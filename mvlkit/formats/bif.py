@@ -10,9 +10,10 @@ import numpy as np
 
 from ..errors import InputError, MvlkitError, listed, quoted, suggestion
 from ..model import conditional
+from ..model.component import Component, Event
 from ..model.conditional import Entry
 from ..model.evaluate import deterministic_table
-from ..model.expression import Component, Event, Expression, Total, named_inputs
+from ..model.expression import Expression, Total, named_inputs
 from ..model.model import Model
 from ..model.values import Floats
 from .draft import Draft

@@ -5,8 +5,9 @@ from typing import Any
 
 from ..errors import InputError, MvlkitError, quoted
 from ..model import conditional
+from ..model.component import Component, Event
 from ..model.conditional import Entry
-from ..model.expression import Component, Event, Expression
+from ..model.expression import Expression
 from ..model.values import Floats
 from .headers import Table, outcome
 

@@ -10,7 +10,8 @@ from functools import partial
 
 from ..errors import InputError, MvlkitError, quoted, suggestion
 from ..model import formula, gates
-from ..model.expression import Event, Expression
+from ..model.component import Event
+from ..model.expression import Expression
 from ..model.formula import Step
 from .draft import Draft
 from .xml import Element

@@ -7,7 +7,8 @@ from typing import Any
 
 from ..errors import InputError, MvlkitError, listed, quoted
 from ..model import formula, truth, values
-from ..model.expression import Component, Event, Expression
+from ..model.component import Component, Event
+from ..model.expression import Expression
 from ..model.names import Names
 from .conditionals import dependent_component
 from .draft import Draft

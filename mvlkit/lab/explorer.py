@@ -6,7 +6,8 @@ import ipywidgets as widgets
 import plotly.graph_objects as go
 
 from ..errors import InputError, MvlkitError, quoted
-from ..model.expression import Component, Expression, bottom_up, causes
+from ..model.component import Component
+from ..model.expression import Expression, bottom_up, causes
 from ..system import System
 from . import charts
 from .controls import NONE, Controls

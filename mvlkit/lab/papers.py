@@ -10,7 +10,7 @@ import pandas as pd
 from .. import limits
 from ..errors import InputError
 from ..model import values
-from ..model.expression import Component
+from ..model.component import Component
 from ..model.truth import truth_vector
 from ..system import System
 

@@ -9,7 +9,8 @@ import plotly.graph_objects as go
 
 from ..answers.estimate import METHODS, Estimate
 from ..errors import MvlkitError, MvlkitWarning, quoted
-from ..model.expression import Component, State, bottom_up
+from ..model.component import Component
+from ..model.expression import State, bottom_up
 from ..system import System
 from .charts import text
 from .controls import Controls

@@ -8,8 +8,8 @@ import numpy as np
 
 from ..errors import InputError, MvlkitError, listed, quoted
 from . import conditional, values
+from .component import Component, Event
 from .evidence import Evidence, observe, split_state
-from .expression import Component, Event
 from .model import Model
 from .values import Floats
 

@@ -16,7 +16,8 @@ from . import values
 from .values import ANY, Floats
 
 if TYPE_CHECKING:
-    from .expression import Component, Expression
+    from .component import Component
+    from .expression import Expression
 
 # A row as the user gave it: its number, the parents' states, and either one state of the child with its
 # probability, or None with the probabilities of all its states.

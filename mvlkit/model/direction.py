@@ -8,8 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InputError
+from .component import Component
 from .evaluate import deterministic_table
-from .expression import COMPARISONS, Component, Expression, Gate, bottom_up, summands, summed, terms
+from .expression import COMPARISONS, Expression, Gate, bottom_up, summands, summed, terms
 from .values import Exact
 
 RISES, FALLS = 1, 2  # flags: the top can rise, or fall, when a node rises

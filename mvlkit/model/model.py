@@ -6,8 +6,9 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from ..errors import InputError
+from .component import Component, Event
 from .evaluate import deterministic_table
-from .expression import Component, Event, Expression, Gate, bottom_up, causes
+from .expression import Expression, Gate, bottom_up, causes
 from .names import Names
 from .values import Floats
 
