@@ -3,7 +3,6 @@
 import math
 import pickle
 import random
-import signal
 import threading
 from functools import reduce
 from itertools import pairwise
@@ -96,13 +95,13 @@ def test_a_blow_up_says_what_to_try_and_leaves_the_system_usable():
         mv.System(mv.atleast(5000, events(10_000, 0.5))).with_options(memory="20MB").probabilities()
 
 
-def test_ctrl_c_stops_both_threads_and_leaves_things_usable(monkeypatch, grid):
+def test_ctrl_c_stops_both_threads_and_leaves_things_usable(monkeypatch, grid, ctrl_c):
     advance, after = Builder.advance, []
 
     def interrupting(builder, *steps):
         if threading.current_thread() is not threading.main_thread() and not after:
             after.append(threading.current_thread())
-            signal.raise_signal(signal.SIGINT)
+            ctrl_c()
         return advance(builder, *steps)
 
     system = tangle(34)

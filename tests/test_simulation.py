@@ -120,7 +120,7 @@ def test_a_users_proposal_and_its_warnings():
             system.simulate(10**5, seed=1, method="importance", proposal=proposal)
 
 
-def test_ways_to_stop(grid, monkeypatch):
+def test_ways_to_stop(grid, monkeypatch, ctrl_c):
     precise = grid.simulate(seed=1, relative_error=0.05)
     assert precise.stopped == "relative_error" and 6 < precise.percent_errors.max() <= 10
     assert precise.trace.index[-1] == precise.samples and precise.trace.index.is_monotonic_increasing
@@ -129,11 +129,11 @@ def test_ways_to_stop(grid, monkeypatch):
 
     def interrupting(source, seed, index, samples):
         if index == 30:
-            signal.raise_signal(signal.SIGINT)
+            ctrl_c()
         return task(source, seed, index, samples)
 
     monkeypatch.setattr(run, "_task", interrupting)
-    kept = grid.simulate(10**12, seed=1)
+    kept = grid.simulate(10**9, seed=1)
     assert kept.stopped == "interrupt" and kept.hits.sum() == kept.samples > 1000
 
 

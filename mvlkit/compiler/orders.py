@@ -2,7 +2,7 @@
 
 Each is the order in which a depth-first walk meets the variables, which keeps those of one gate
 together. They differ in which input the walk takes first. No one rule is best: on the Aralia trees
-each of these beats another by a factor of five or more somewhere, so `race` tries them side by side.
+they can differ a thousandfold, and the winner varies, so `race` tries them side by side.
 """
 
 from collections.abc import Callable, Container, Iterator
