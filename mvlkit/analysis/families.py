@@ -9,7 +9,6 @@ from __future__ import annotations
 
 import heapq
 import math
-from bisect import bisect_right
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import count
@@ -23,7 +22,7 @@ from ..compiler.emit import budget
 from ..diagram import minimal, tally
 from ..diagram.forest import Forest
 from ..diagram.jit import Floats, Longs
-from ..diagram.program import Program
+from ..diagram.program import restriction
 from ..errors import InputError
 from ..model.component import Component
 from ..model.direction import best_first, plainly_monotone
@@ -80,7 +79,7 @@ class Family:
 
     def sets(self) -> Iterator[list[int]]:
         """Yield each set's elements, holding only one path in memory."""
-        edges, starts = self.forest.edges.data, self.forest.starts.tolist()
+        edges = self.forest.edges.data
         chosen: list[int] = []
         stack = [(int(self.forest.roots[0]), 0)]
         while stack:
@@ -88,7 +87,7 @@ class Family:
             del chosen[size:]
             while node > 1:
                 stack.append((edges[2 * node - 4], len(chosen)))
-                chosen.append(bisect_right(starts, node) - 1)
+                chosen.append(self.forest.level(node))
                 node = edges[2 * node - 3]
             if node:
                 yield chosen[:]
@@ -99,18 +98,12 @@ class Family:
         table = np.zeros(forest.starts[-1])
         table[0] = -np.inf
         tally.best_logs(forest.starts, forest.edges, logs, table)
-        edges, starts, best, gains, newer = (
-            forest.edges.data,
-            forest.starts.tolist(),
-            table.data,
-            logs.tolist(),
-            count(),
-        )
+        edges, best, gains, newer = forest.edges.data, table.data, logs.tolist(), count()
         queue: list[tuple[float, int, int, float, tuple[int, ...]]] = [(0.0, 0, int(forest.roots[0]), 0.0, ())]
         while queue:
             _, _, node, score, chosen = heapq.heappop(queue)
             while node > 1:
-                level, low, high = bisect_right(starts, node) - 1, edges[2 * node - 4], edges[2 * node - 3]
+                level, low, high = self.forest.level(node), edges[2 * node - 4], edges[2 * node - 3]
                 ways = (high, score + gains[level], (*chosen, level)), (low, score, chosen)
                 (node, score, chosen), other = ways if gains[level] + best[high] >= best[low] else ways[::-1]
                 if other[0]:
@@ -197,6 +190,5 @@ def _held(function: Function) -> Function:
             raise InputError(f"sets can be given only components with no parents or children, and not {node._title}")
     query.observed(query.probabilities)  # which refuses impossible evidence
     free = [node for node in function.order if node not in query.evidence]
-    program, levels = Program([node._radix for node in free]), count()
-    inputs = [~query.evidence[node] if node in query.evidence else next(levels) for node in function.order]
-    return function.derived(program, [program.compose(function.forest, inputs)], free)
+    states = [query.evidence.get(node, -1) for node in function.order]
+    return function.derived(*restriction(function.forest, states), free)

@@ -7,9 +7,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..compiler.compiled import Part, building
+from ..compiler.compiled import Part, run_program
 from ..compiler.network import network
-from ..diagram.builder import build
 from ..diagram.forest import Forest
 from ..diagram.jit import Floats
 from ..diagram.program import Program
@@ -37,8 +36,7 @@ class Function:
     def build(self, program: Program, results: Sequence[int]) -> Forest:
         """Run a program within the query's memory budget."""
         assert self.query.top is not None
-        with building(self.query.top._title, self.query.options) as progress:
-            return build(program, results, self.query.options.memory, progress.report)
+        return run_program(program, results, self.query.top._title, self.query.options)
 
     def derived(self, program: Program, results: Sequence[int], order: Sequence[Component] | None = None) -> Function:
         """Return the function that a program builds, over these components or those of `order`."""

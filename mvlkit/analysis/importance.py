@@ -20,7 +20,7 @@ from ..diagram.flow import CHANCE, OVER_HIGHEST, OVER_LOWEST
 from ..diagram.jit import Floats, Longs
 from ..model.component import Component
 from ..model.direction import best_first, plainly_monotone
-from ..model.expression import Expression, Gate, bottom_up, causes
+from ..model.expression import Expression, bottom_up, causes
 from ..model.model import Model
 from ..progress import Progress
 from . import families
@@ -61,7 +61,7 @@ def cheap(query: Query, rows: Rows, levels: list[Failed], observe: bool) -> list
     families_ = query.cache.model.families
     tied = families_ and any(node in families_ for node in (*query.evidence, *(step[0] for step in rows.steps)))
     with np.errstate(all="ignore"):
-        if tied or any(isinstance(node, Gate) for node in query.evidence):
+        if tied or query.observes_gates:
             return _by_asking(query, rows, levels, observe)
         return _by_two_passes(query, rows, levels)
 
@@ -157,7 +157,7 @@ def parts(query: Query, rows: Rows, failed: Failed) -> dict[str, Floats]:
     model, top = query.cache.model, query.top
     assert top is not None
     plain, found = plainly_monotone(top, query.options.failure_state), np.zeros((4, len(rows.steps)))
-    easy = not model.families and not any(isinstance(node, Gate) for node in query.evidence)
+    easy = not model.families and not query.observes_gates
     if easy:  # where there is no repair part, the failure part is Birnbaum's measure
         uniform = np.concatenate([[], *(np.full(node._radix, 1 / node._radix) for node in model.components)])
         for index, each in ((0, replace(query, probabilities=uniform, evidence={})), (2, query)):

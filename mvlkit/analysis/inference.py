@@ -52,6 +52,11 @@ class Query:
         return tuple((n, state) for n, state in self.evidence.items() if isinstance(n, Gate) and n is not self.top)
 
     @property
+    def observes_gates(self) -> bool:
+        """Whether any of the evidence is on a gate."""
+        return any(isinstance(node, Gate) for node in self.evidence)
+
+    @property
     def tied(self) -> Evidence:
         """The evidence on tied components."""
         families = self.cache.model.families
@@ -195,7 +200,7 @@ def _surely(query: Query, answer: Callable[[Query], T]) -> T:
         return answer(query)
     except Impossible:
         compiled, model, chances = query.compiled(), query.cache.model, query.probabilities
-        if not compiled or query.options.order or not any(isinstance(node, Gate) for node in query.evidence):
+        if not compiled or query.options.order or not query.observes_gates:
             raise
         rows = (chances[model.slots(node)] for node in compiled.order)
         if sum(np.log10(row[row > 0.0].min()) for row in rows) > -300:

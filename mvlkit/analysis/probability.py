@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from ..diagram.jit import Floats
-from ..model.expression import Gate
 from ..parallel import in_order, workers_of
 from ..progress import Progress
 from .inference import Query, extended, propagate, weigh
@@ -58,7 +57,7 @@ def _shared_out(query: Query, slots: list[int], changes: Floats, executor: Any) 
 def _columns(query: Query, sets: Floats) -> Floats:
     compiled = query.compiled()
     assert compiled is not None and query.top is not None
-    if not compiled.tied and not query.tied and not any(isinstance(node, Gate) for node in query.evidence):
+    if not compiled.tied and not query.tied and not query.observes_gates:
         return propagate(compiled.parts, compiled.size, query.observed(sets))[compiled.top]
     steps = query.network()
     return np.column_stack([weigh(query, steps, vector)[0][: query.top._radix] for vector in extended(query, sets).T])

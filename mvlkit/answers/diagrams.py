@@ -14,11 +14,10 @@ from .. import limits
 from ..analysis.function import Function, independent_probabilities
 from ..analysis.inference import Query
 from ..compiler import valued
-from ..compiler.compiled import building
-from ..diagram.builder import build
+from ..compiler.compiled import run_program
 from ..diagram.forest import Forest
 from ..diagram.jit import Floats
-from ..diagram.program import Program
+from ..diagram.program import Program, restriction
 from ..errors import InputError, quoted
 from ..model.component import Component
 from ..model.expression import Expression, State, bottom_up, causes
@@ -183,9 +182,7 @@ class Diagram(_Labelled):
         """Return the diagram that is left when some components are held in given states."""
         numbers = self._numbers(states)
         free = [variable for variable, state in zip(self._variables, numbers, strict=True) if state < 0]
-        program, levels = Program([node._radix for node, _ in free]), iter(range(len(free)))
-        result = program.compose(self._forest, [next(levels) if state < 0 else ~state for state in numbers])
-        return Diagram(self._top, free, self._build(program, [result]), self._query)
+        return Diagram(self._top, free, self._build(*restriction(self._forest, numbers)), self._query)
 
     def apply(
         self, function: Callable[..., State], *others: Diagram, name: str = "Top", labels: Labels = None
@@ -239,8 +236,7 @@ class Diagram(_Labelled):
         return list(merged.values()), program, results
 
     def _build(self, program: Program, results: list[int]) -> Forest:
-        with building(self._top._title, self._options) as progress:
-            return build(program, results, self._options.memory, progress.report)
+        return run_program(program, results, self._top._title, self._options)
 
 
 class EdgeValuedDiagram(_Labelled):

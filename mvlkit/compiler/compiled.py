@@ -12,6 +12,7 @@ import numpy as np
 from ..diagram.builder import OutOfMemory, Report, build
 from ..diagram.forest import Forest
 from ..diagram.jit import Ints, Longs
+from ..diagram.program import Program
 from ..errors import MemoryBudgetError
 from ..model.component import Component
 from ..model.expression import Expression
@@ -131,6 +132,12 @@ def building(title: str, options: Options) -> Iterator[Progress]:
             "system.with_options(order=[...]); a gate lower down as the top; rounder performances in totals; "
             "or simulate, which needs no diagram"
         ) from None
+
+
+def run_program(program: Program, results: Sequence[int], title: str, options: Options) -> Forest:
+    """Build a program's results within the memory budget, with progress and advice as in `building`."""
+    with building(title, options) as progress:
+        return build(program, results, options.memory, progress.report)
 
 
 def _whole(graph: Graph, root: int, order: Sequence[Component]) -> Module:

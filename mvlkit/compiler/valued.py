@@ -32,10 +32,7 @@ class Valued:
 
     def terminals(self, top: Expression) -> Longs:
         """Return the diagram's value in each state of the top, in rising order."""
-        sums = top._sums if isinstance(top, Total) else range(top._radix)
-        return np.array(
-            [int(value / Fraction(self.unit)) for value in sums] if isinstance(top, Total) else sums, np.int64
-        )
+        return _values(top, self.unit)
 
 
 def natural_order(
@@ -67,10 +64,8 @@ def valued(
 
 def from_forest(forest: Forest, order: tuple[Component, ...], top: Expression) -> Valued:
     """Convert a top's MDD."""
-    if not isinstance(top, Total):
-        return Valued(evmdd.from_forest(forest, range(top._radix)), order)
-    unit = _unit([row for _, row in terms(top)])
-    return Valued(evmdd.from_forest(forest, [int(value / unit) for value in top._sums]), order, unit)
+    unit = _unit([row for _, row in terms(top)]) if isinstance(top, Total) else 1
+    return Valued(evmdd.from_forest(forest, _values(top, unit).tolist()), order, unit)
 
 
 def to_forest(diagram: Valued, top: Expression, options: Options) -> Forest:
@@ -87,6 +82,12 @@ def to_forest(diagram: Valued, top: Expression, options: Options) -> Forest:
         return build(program, [result], options.memory, progress.report)
 
 
+def _values(top: Expression, unit: Exact) -> Longs:
+    if isinstance(top, Total):
+        return np.array([int(value / Fraction(unit)) for value in top._sums], np.int64)
+    return np.arange(top._radix, dtype=np.int64)
+
+
 def _is_table(top: Expression) -> bool:
     return isinstance(top, Gate) and top._kind == "table" and all(isinstance(n, Component) for n in top._inputs)
 
@@ -101,8 +102,9 @@ def _unit(rows: Sequence[Sequence[Exact]]) -> Fraction:
 
 
 def _total(cache: Cache, top: Total, options: Options, order: tuple[Component, ...]) -> Valued:
-    unit = _unit([row for _, row in terms(top)])
-    weights = {term: [int(value / unit) for value in row] for term, row in terms(top)}
+    parts = terms(top)
+    unit = _unit([row for _, row in parts])
+    weights = {term: [int(value / unit) for value in row] for term, row in parts}
     result = evmdd.from_weights([weights.pop(node, [0] * node._radix) for node in order])
     for gate, row in weights.items():
         whole = cache.whole(gate, options, order=order)

@@ -83,3 +83,10 @@ class Program:
             column.extend(array("i", [value]) * len(rows))
         self.operands.frombytes(rows.tobytes())
         return len(self.kinds) - len(rows)
+
+
+def restriction(forest: Forest, states: Sequence[int]) -> tuple[Program, list[int]]:
+    """Return a program for a forest's first diagram with each level held in its state, or left free by -1."""
+    program = Program([radix for radix, state in zip(forest.radices.tolist(), states, strict=True) if state < 0])
+    free = iter(range(len(program.radices)))
+    return program, [program.compose(forest, [next(free) if state < 0 else ~state for state in states])]

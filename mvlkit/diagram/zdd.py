@@ -6,6 +6,7 @@ empty, and the unique table, which is that of `bdd`, holds each node once. No se
 
 from .bdd import CACHE_WIDTH, KEY_F, KEY_G, RESULT, _enter, _find, _hash, _slot, i64, rehash
 from .jit import Ints, Longs, Words, inlined, kernel
+from .mdd import _edge
 from .program import DIFFERENCE, FAMILY, VARIABLE
 from .store import DEPTH, DONE, FULL, INSTRUCTION, PAUSED, PENDING_F, PENDING_G, STEPS, UNTIDY, USED
 
@@ -77,11 +78,6 @@ def _remove(
             break
     state[PENDING_F], state[PENDING_G], state[DEPTH] = f, g, depth
     return result
-
-
-@inlined
-def _edge(values: Ints, operand: int) -> int:
-    return i64(values[operand]) if operand >= 0 else ~operand << 1
 
 
 @kernel

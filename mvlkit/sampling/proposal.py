@@ -62,3 +62,15 @@ class Proposal:
                     wanted, states, logs,
                 )  # fmt: skip
                 yield states[:used], logs[:used], bits, ints
+
+    def sample(self, generator: np.random.Generator, samples: int) -> tuple[Longs, Floats]:
+        """Return the top's states and the log weights of all the samples of `blocks`."""
+        states, logs = zip(*((s.copy(), w.copy()) for s, w, _, _ in self.blocks(generator, samples)), strict=True)
+        return np.concatenate(states), np.concatenate(logs)
+
+
+def peaks_by_state(states: Longs, logs: Floats, size: int, lowest: float = -np.inf) -> Floats:
+    """Return the largest log weight in each of `size` states, against which weights cannot underflow."""
+    peaks = np.full(size, lowest)
+    np.maximum.at(peaks, states, logs)
+    return peaks

@@ -17,7 +17,7 @@ from ..diagram.jit import Floats, Longs
 from ..parallel import in_order
 from ..progress import Progress
 from .circuit import Circuit
-from .proposal import Proposal
+from .proposal import Proposal, peaks_by_state
 from .tuning import plain_counts
 
 TASK_NANOSECONDS = 1e8
@@ -76,10 +76,8 @@ def _task(source: Circuit | Proposal, seed: int, index: int, samples: int) -> Ta
     if isinstance(source, Circuit):
         hits = plain_counts(source, generator, samples)
         return Tally(samples, hits, np.zeros(len(hits)), hits.astype(float), hits.astype(float))
-    blocks = [(states.copy(), logs.copy()) for states, logs, _, _ in source.blocks(generator, samples)]
-    (states, logs), size = (np.concatenate(column) for column in zip(*blocks, strict=True)), source.circuit.states
-    peaks = np.full(size, -1e4)
-    np.maximum.at(peaks, states, logs)
+    (states, logs), size = source.sample(generator, samples), source.circuit.states
+    peaks = peaks_by_state(states, logs, size, -1e4)  # finite, so that tallies with no hits can be added
     weights = np.exp(logs - peaks[states])
     sums, squares = (np.bincount(states, each, size).astype(float) for each in (weights, weights**2))
     return Tally(samples, np.bincount(states, minlength=size), peaks, sums, squares)

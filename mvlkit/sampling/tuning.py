@@ -23,7 +23,7 @@ from numpy.typing import NDArray
 from ..diagram.jit import Floats, Longs, kernel
 from . import lanes
 from .circuit import Circuit
-from .proposal import Proposal, seed_words
+from .proposal import Proposal, peaks_by_state, seed_words
 
 PILOT = 1 << 15  # samples in a pilot run
 ROUNDS = 6
@@ -58,13 +58,11 @@ class _Modes:
         c, generator, (bits, ints, sums) = self.circuit, self.generator, self.circuit.block()
         seed = generator.integers(2**63)
         # The pilot runs twice from one seed: first to choose among its samples, then to copy the chosen.
-        blocks = [(s.copy(), w.copy()) for s, w, _, _ in proposal.blocks(np.random.default_rng(seed), samples)]
-        states, logs = (np.concatenate(column) for column in zip(*blocks, strict=True))
+        states, logs = proposal.sample(np.random.default_rng(seed), samples)
         hits = np.flatnonzero(aims[states])
         if not len(hits):
             return
-        peaks = np.full(c.states, -np.inf)
-        np.maximum.at(peaks, states[hits], logs[hits])
+        peaks = peaks_by_state(states[hits], logs[hits], c.states)
         keenness = np.exp(0.5 * (logs[hits] - peaks[states[hits]])) if credited else np.ones(len(hits))
         keenness /= np.bincount(states[hits], keenness)[states[hits]]
         chances = np.minimum(keenness * (len(sums) - 1) / keenness.sum(), 1.0)
@@ -115,8 +113,7 @@ class _Modes:
         logs = np.array(
             [max(self.own[mode], self.credit.get(mode, -np.inf) - math.log(max(pilots, 1))) for mode in modes]
         )
-        peaks = np.full(self.circuit.states, -np.inf)
-        np.maximum.at(peaks, states, logs)
+        peaks = peaks_by_state(states, logs, self.circuit.states)
         weights = np.exp(logs - peaks[states]) + 1e-300
         weights /= np.bincount(states, weights)[states]
         main = np.argsort(-weights, kind="stable")[:MODES]
