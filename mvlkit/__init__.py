@@ -8,56 +8,88 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 from .errors import InputError, LimitError, MemoryBudgetError, MvlkitError, MvlkitWarning
+from .model.common_cause import common_cause
 from .model.component import Component, Event
+from .model.event_tree import EventTree, Fork, fork
 from .model.expression import Expression, Gate
 from .model.formula import formula
 from .model.gates import J, atleast, between, constant, maximum, minimum, threshold, total
+from .model.laws import exponential, lifetime, lognormal, periodic_test, repairable, uncertain, weibull
+from .model.quantity import MISSION_TIME, Parameter, Quantity
 from .model.truth import truth_function, truth_table, truth_vector
 
 if _TYPE_CHECKING:
     from . import lab as lab
+    from .answers.catalogue import Catalogue
     from .answers.diagrams import Diagram, EdgeValuedDiagram
     from .answers.estimate import Estimate
     from .answers.families import SetFamily
+    from .answers.hardening import Hardening, Plan
+    from .answers.questionnaire import Questionnaire
     from .answers.reports import Coherence, Explanation
+    from .answers.sequences import Sequences
+    from .answers.spectrum import Spectrum
+    from .answers.varying import Uncertainty
     from .lab import explore
-    from .reading import example, examples, read, write
+    from .reading import example, examples, read
     from .system import System
+    from .writing import write
 
 __version__ = "0.1.0"
 __all__ = [
+    "MISSION_TIME",
+    "Catalogue",
     "Coherence",
     "Component",
     "Diagram",
     "EdgeValuedDiagram",
     "Estimate",
     "Event",
+    "EventTree",
     "Explanation",
     "Expression",
+    "Fork",
     "Gate",
+    "Hardening",
     "InputError",
     "J",
     "LimitError",
     "MemoryBudgetError",
     "MvlkitError",
     "MvlkitWarning",
+    "Parameter",
+    "Plan",
+    "Quantity",
+    "Questionnaire",
+    "Sequences",
     "SetFamily",
+    "Spectrum",
     "System",
+    "Uncertainty",
     "atleast",
     "between",
+    "common_cause",
     "constant",
     "example",
     "examples",
     "explore",
+    "exponential",
+    "fork",
     "formula",
+    "lifetime",
+    "lognormal",
     "maximum",
     "minimum",
+    "periodic_test",
     "read",
+    "repairable",
     "threshold",
     "total",
     "truth_function",
     "truth_table",
     "truth_vector",
+    "uncertain",
+    "weibull",
     "write",
 ]
 
@@ -68,7 +100,11 @@ _LAZY = {
     "Estimate": "answers.estimate",
     "SetFamily": "answers.families",
     "System": "system",
-    **dict.fromkeys(["example", "examples", "read", "write"], "reading"),
+    **dict.fromkeys(["example", "examples", "read"], "reading"),
+    "write": "writing",
+    **dict.fromkeys(["Hardening", "Plan"], "answers.hardening"),
+    **{name: f"answers.{name.lower()}" for name in ("Catalogue", "Questionnaire", "Sequences", "Spectrum")},
+    "Uncertainty": "answers.varying",
     "explore": "lab",
 }
 

@@ -8,13 +8,17 @@ import io
 import os
 import sys
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
 from typing import TYPE_CHECKING, NoReturn
 
 from . import __version__
-from .errors import MvlkitError, MvlkitWarning, listed
+from .errors import InputError, MvlkitError, MvlkitWarning, listed
 
 if TYPE_CHECKING:
+    from .answers.varying import Given
     from .printing import Findings
     from .system import System
 
@@ -37,9 +41,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         with warnings.catch_warnings():
             warnings.simplefilter("always", MvlkitWarning)
             warnings.showwarning = lambda message, *_, **__: print(f"mvlkit: note: {message}", file=sys.stderr)
-            text, interrupted = _answer(options)
-            print(text, flush=True)
-            return 130 * interrupted
+            return int(options.run(options))
     except MvlkitError as error:
         print(f"mvlkit: error: {error}", file=sys.stderr)
         return 2
@@ -59,19 +61,30 @@ def _parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
 
     def command(
-        name: str, run: Callable[[System, argparse.Namespace], Findings], summary: str
+        name: str, run: Callable[[argparse.Namespace], int], summary: str, model: bool = True
     ) -> Callable[..., object]:
         sub = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
-        sub.set_defaults(run=run, memory=None)
+        sub.set_defaults(run=run, memory=None, top=None)
         add = sub.add_argument
-        add("paths", nargs="+", metavar="PATH", help="the model: folders of tables, workbooks, Open-PSA or BIF files")
-        add("--top", action="append", metavar="NAME_OR_FORMULA", help="what to analyse (default: each unused gate)")
-        add("--json", action="store_true", help="print JSON in place of tables")
-        add("--encoding", metavar="NAME", help="the encoding of text that is not Unicode, such as cp1250")
-        add("--quiet", action="store_true", help="show no progress")
+        if model:
+            add(
+                "paths", nargs="+", metavar="PATH", help="the model: tables, workbooks, Open-PSA, Galileo, CyTML or BIF"
+            )
+            add("--top", action="append", metavar="NAME_OR_FORMULA", help="the top (default: each unused gate)")
+            add("--mission-time", type=float, default=8760.0, metavar="HOURS", help="for lifetimes (default: 8760)")
+            add("--no-common-causes", action="store_true", help="let the members of each group fail independently")
+            add("--encoding", metavar="NAME", help="the encoding of text that is not Unicode, such as cp1250")
+            add("--quiet", action="store_true", help="show no progress")
         return add
 
-    add = command("analyze", _analyze, "print the exact probability of each state")
+    def question(
+        name: str, ask: Callable[[System, argparse.Namespace], Findings], summary: str
+    ) -> Callable[..., object]:
+        add = command(name, partial(_answer, ask), summary)
+        add("--json", action="store_true", help="print JSON in place of tables")
+        return add
+
+    add = question("analyze", _analyze, "print the exact probability of each state and each sequence")
     add("--given", action="append", default=[], metavar="NAME=STATE", help="a known state; may be repeated")
     add("--importance", action="store_true", help="also rank the components")
     add("--all-measures", action="store_true", help="with the costly measures of importance too")
@@ -79,7 +92,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--prime-implicants", action="store_true", help="the same for the prime implicants")
     add("--level", metavar="STATE", help="for those: a multi-state top has failed when it is below this")
     add("--memory", metavar="SIZE", help="the memory budget, such as 8GB")
-    add = command("simulate", _simulate, "estimate the probability of each state by Monte Carlo")
+    add = question("simulate", _simulate, "estimate the probability of each state by Monte Carlo")
     add("--method", choices=["plain", "importance"], default="plain", help="importance sampling reaches rare states")
     add(
         "--samples", type=float, metavar="N", help="stop at so many samples (default: 1e6, unless another limit is set)"
@@ -87,35 +100,71 @@ def _parser() -> argparse.ArgumentParser:
     add("--relative-error", type=float, metavar="SHARE", help="stop at this relative standard error, such as 0.01")
     add("--seconds", type=float, metavar="N", help="stop after this time")
     add("--seed", type=int, metavar="N", help="repeat a run (default: a random seed, which is printed)")
+    add = command("convert", _convert, "write a model in another format")
+    add("out", metavar="OUT", help="a .cytml, .xml (Open-PSA), .bif or .xlsx file, or a folder for CSV tables")
+    add("--point-values", action="store_true", help="write numbers in place of lifetimes, parameters and groups")
     return parser
 
 
-def _answer(options: argparse.Namespace) -> tuple[str, bool]:
-    """Return what to print, and whether Ctrl-C cut a simulation short."""
-    from .printing import as_json, as_text
+def _model(options: argparse.Namespace) -> System:
     from .reading import read
 
-    model = read(*options.paths, encoding=options.encoding)
-    model = model.with_options(memory=options.memory, progress=not options.quiet)
+    model = read(*options.paths, encoding=options.encoding, mission_time=options.mission_time)
+    model = model.without_common_causes() if options.no_common_causes else model
+    return model.with_options(memory=options.memory, progress=not options.quiet)
+
+
+@contextmanager
+def _naming(options: argparse.Namespace) -> Iterator[None]:
+    """Say which model an error is about."""
     try:
-        results, interrupted = [], False
-        for system in [model[top] for top in options.top or model.tops] or [model]:
-            results.append(found := options.run(system, options))
-            if interrupted := found.estimate is not None and found.estimate.stopped == "interrupt":
-                break
-        return as_json(results) if options.json else "\n\n".join(map(as_text, results)), interrupted
+        yield
     except MvlkitError as error:
         raise error.at(listed(options.paths, 3)) from None
 
 
-def _analyze(system: System, options: argparse.Namespace) -> Findings:
+def _answer(ask: Callable[[System, argparse.Namespace], Findings], options: argparse.Namespace) -> int:
+    from .printing import as_json, as_text
+
+    model, results, interrupted = _model(options), [], False
+    with _naming(options):
+        trees = model.initiating_events if ask is _analyze and not options.top else ()
+        for system in [model[top] for top in options.top or model.tops] or [model] * (not trees):
+            results.append(found := ask(system, options))
+            if interrupted := found.estimate is not None and found.estimate.stopped == "interrupt":
+                break
+        sequences = [model.sequences(name).probabilities(given=_given(model, options)) for name in trees]
+        print((as_json if options.json else as_text)(results, sequences), flush=True)
+    return 130 * interrupted
+
+
+def _convert(options: argparse.Namespace) -> int:
+    from .writing import write
+
+    model, out = _model(options), Path(options.out).resolve()
+    for path in map(Path.resolve, map(Path, options.paths)):
+        if out == path or (path.is_file() and out == path.parent):
+            raise InputError(f"{options.out}: that would overwrite the model that is being read")
+    with _naming(options):
+        if options.top:
+            model = model._with(_tops=[model[top]._top for top in options.top])
+    write(model, options.out, point_values=options.point_values)
+    return 0
+
+
+def _given(system: System, options: argparse.Namespace) -> Given:
     from .model.evidence import Evidence, observe, split_state
-    from .printing import Findings
 
     evidence: Evidence = {}
     for text in options.given:
         observe(evidence, *split_state(system._model, text))
-    given, level = {node: node.states[state] for node, state in evidence.items()}, options.level
+    return {node: node.states[state] for node, state in evidence.items()}
+
+
+def _analyze(system: System, options: argparse.Namespace) -> Findings:
+    from .printing import Findings
+
+    given, level = _given(system, options), options.level
     found = Findings(system, options.given, system.probabilities(given=given))
     if options.importance or options.all_measures:
         found.importance = system.importance("all" if options.all_measures else None, given=given, level=level)

@@ -26,9 +26,12 @@ class Findings:
     estimate: Estimate | None = None
 
 
-def as_json(results: list[Findings]) -> str:
+def as_json(results: list[Findings], sequences: list[pd.Series]) -> str:
     """Return the document that `docs/command.md` describes."""
-    return json.dumps({"results": {found.system.name: _finite(_fields(found)) for found in results}}, indent=2)
+    document = {"results": {found.system.name: _finite(_fields(found)) for found in results}}
+    return json.dumps(
+        document | ({"sequences": {s.name: s.to_dict() for s in sequences}} if sequences else {}), indent=2
+    )
 
 
 def _fields(found: Findings) -> dict[str, Any]:
@@ -71,8 +74,13 @@ def _finite(value: Any) -> Any:
     return value
 
 
-def as_text(found: Findings) -> str:
+def as_text(results: list[Findings], sequences: list[pd.Series]) -> str:
     """Return tables for a terminal."""
+    trees = ("\n".join([f"Sequences of {s.name}", *_aligned(s.reset_index(name="probability"), 10)]) for s in sequences)
+    return "\n\n".join([*map(_text, results), *trees])
+
+
+def _text(found: Findings) -> str:
     system = found.system
     states = [f"{i} {state}" if isinstance(state, str) else str(state) for i, state in enumerate(system.states)]
     if len(states) == 2 or not system.failure_state:

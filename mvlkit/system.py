@@ -13,13 +13,18 @@ import pandas as pd
 from . import limits
 from .analysis import derivatives, diagnosis, families, probability, traversal
 from .analysis.function import Function
-from .analysis.inference import Query, explained
+from .analysis.inference import Query, certain, explained
+from .answers.catalogue import Catalogue
 from .answers.diagrams import Diagram, EdgeValuedDiagram, Variable
 from .answers.estimate import Estimate, simulate
 from .answers.families import SetFamily
-from .answers.frames import ordered_index, state_index, sweep_frame
+from .answers.frames import ordered_index, state_index
+from .answers.hardening import Hardening
 from .answers.importance import importance_table
 from .answers.reports import Coherence, Explanation, coherence_report
+from .answers.sequences import Sequences
+from .answers.spectrum import Spectrum
+from .answers.varying import Given, Varying
 from .compiler.cache import Cache
 from .compiler.compiled import Options
 from .compiler.valued import natural_order, valued
@@ -27,25 +32,30 @@ from .errors import InputError, listed, quoted
 from .model import changes, formula, values
 from .model.component import Component
 from .model.conditional import case
+from .model.copies import snapshot
 from .model.direction import best_first, failed_states
+from .model.event_tree import EventTree
 from .model.evidence import evidence_from, observe
 from .model.expression import Expression, Gate, State, bottom_up, causes, expressions
 from .model.gates import constant
 from .model.model import Model
+from .model.names import Names
+from .model.quantity import DEFAULT_TIME, MISSION_TIME, checked_time, evaluate, quantity
+from .model.settings import Settings
+from .model.values import Floats
 
 if TYPE_CHECKING:
     from .drawing.graph import Drawing
 
 Name = str | Expression
-Given = Mapping[Any, State] | None
 METHODS = ("nodes", *traversal.METHODS)
 
 
-class System:
+class System(Varying):
     """A model with a top to ask about. It is immutable and can be pickled.
 
     The first question compiles the top. The systems that are derived from this one share that work.
-    `name` names the top, if there is just one.
+    `name` names the top, if there is just one. Event trees may stand among the tops. `mission_time` is in hours.
 
     >>> import mvlkit as mv
     >>> a, b = mv.Component("A", [0.5, 0.5]), mv.Component("B", [0.25, 0.75])
@@ -53,28 +63,35 @@ class System:
     [0.625, 0.375]
     """
 
-    def __init__(self, *tops: Expression | Iterable[Expression], name: str | None = None) -> None:
-        nodes = list(dict.fromkeys(expressions(tops, "System")))
-        if len(nodes) > 1 and (name is not None or any(node.name is None for node in nodes)):
+    def __init__(
+        self, *tops: Expression | EventTree | Iterable[Expression | EventTree], name: str | None = None,
+        mission_time: float = DEFAULT_TIME,
+    ) -> None:  # fmt: skip
+        given: list[Any] = list(tops[0] if len(tops) == 1 and isinstance(tops[0], list | tuple) else tops)
+        trees, given = ([each for each in given if isinstance(each, EventTree) == tree] for tree in (True, False))
+        nodes = list(dict.fromkeys(expressions(given, "System"))) if given or not trees else []
+        if len(nodes) != 1 and (name is not None or any(node.name is None for node in nodes)):
             raise InputError("several tops each need a name of their own, as in (a & b).named('Both')")
-        if name is None and nodes[0].name is None:
+        if nodes and name is None and nodes[0].name is None:
             taken = {node.name for node in bottom_up(nodes, causes)}
             name = next(text for text in ("Top" + "'" * n for n in range(len(taken) + 1)) if text not in taken)
         if name is not None and name != nodes[0].name:
             nodes = [nodes[0].named(name)]
-        self._open(Model(nodes, nodes))
+        self._open(Model(nodes, nodes, trees=trees), mission_time)
 
     @classmethod
-    def _of(cls, model: Model) -> System:
+    def _of(cls, model: Model, mission_time: float) -> System:
         system = cls.__new__(cls)
-        system._open(model)
+        system._open(model, mission_time)
         return system
 
-    def _open(self, model: Model) -> None:
+    def _open(self, model: Model, mission_time: float) -> None:
         self._model = model
         self._tops = model.tops
-        self._probabilities = model.probabilities()
-        self._options = Options(limits.memory_bytes(limits.DEFAULT_MEMORY), True, model.failure_state)
+        self._settings = Settings({MISSION_TIME: checked_time(mission_time)}, model.laws)
+        self._probabilities = self._settings.applied(model, model.probabilities())
+        memory = limits.memory_bytes(limits.DEFAULT_MEMORY)
+        self._options = Options(memory, True, model.failure_state, None, certain(model, self._probabilities))
         self._formulas: dict[str, Expression] = {}
         self._cache = Cache(model)
 
@@ -117,6 +134,28 @@ class System:
         table.insert(3, "probability", np.concatenate([[], *given]))
         return table
 
+    @property
+    def descriptions(self) -> dict[str, str]:
+        """The description of each component and gate that has one."""
+        return {name: node.description for name, node in self._model.names.exact.items() if node.description}
+
+    @property
+    def mission_time(self) -> float:
+        """The time in hours at which laws give their probabilities."""
+        return float(self._settings.fixed[MISSION_TIME])
+
+    @property
+    def parameters(self) -> pd.Series:
+        """The value of each parameter, with any deviates at their means."""
+        named = self._model.parameters.exact
+        found = evaluate(named.values(), self._settings.fixed)
+        return pd.Series([float(found[node][0]) for node in named.values()], pd.Index(named, name="parameter"), float)
+
+    @property
+    def initiating_events(self) -> tuple[str, ...]:
+        """The names of the events that start an event tree."""
+        return tuple(tree.name for tree in self._model.trees)
+
     def table(self, component: Name) -> pd.DataFrame:
         """Return a component's conditional table: a row for each case of its parents, and a column for each state."""
         node = self._model.component(component)
@@ -132,10 +171,16 @@ class System:
         return self._options.failure_state
 
     def __getitem__(self, top: Name) -> System:
-        """Return the same model with another top: a gate, a component, or a formula over them."""
+        """Return the same model with another top: a gate, a component, a formula over them, or a sequence."""
         names = self._model.names
         if not isinstance(top, str) or names.matches(top):
             return self._with(_tops=[names.find(top)])
+        if starts := [t.name for t in self._model.trees if any(path.sequence == top for path in t._paths)]:
+            if starts[1:]:
+                raise InputError(
+                    f"the sequence {quoted(top)} follows each of {listed(starts)}; use sequences(name)[...]"
+                )
+            return self.sequences(starts[0])[top]  # type: ignore[no-any-return]
         if top not in self._formulas:
             try:
                 node = formula.over(top, names)
@@ -156,14 +201,37 @@ class System:
 
         A component takes a list, or a dict by state in which one state may be left to take the rest.
         An event also takes its one probability. A dependent component takes a table, or some of its rows.
+        An event that had a law keeps its new number from then on.
         """
-        return self._with(_probabilities=changes.changed(self._model, self._probabilities, probabilities))
+        vector, laws = changes.changed(self._model, self._probabilities, probabilities), self._settings.laws
+        if laws and (pinned := laws.keys() & set(map(self._model.component, probabilities.keys()))):
+            laws = {event: law for event, law in laws.items() if event not in pinned}
+        return self._with(_probabilities=vector, _settings=replace(self._settings, laws=laws))
+
+    def with_mission_time(self, hours: float) -> System:
+        """Return the system at another time. Nothing is recompiled."""
+        return self._settled(fixed={**self._settings.fixed, MISSION_TIME: checked_time(hours)})
+
+    def with_parameters(self, parameters: Mapping[Any, float]) -> System:
+        """Return a system with numbers in place of some parameters. Nothing is recompiled."""
+        given = values.pairs(parameters, "the parameters")
+        fixed = {self._model.parameters.find(key): values.number(value, quoted(key)) for key, value in given}
+        return self._settled(fixed={**self._settings.fixed, **fixed})
+
+    def without_common_causes(self) -> System:
+        """Return a system in which each member of a common-cause group fails alone, with its whole probability."""
+        grouped = (event for event in self._model.laws if event._group)
+        alone = {event: quantity(0) if event._members[1:] else event._group.probability for event in grouped}
+        return self._settled(laws={**self._settings.laws, **alone})
 
     def without_dependencies(self) -> System:
         """Return the same model with independent components, each of which keeps its overall probabilities."""
-        cache = self._cache.get("independent", lambda: Cache(Model(self._model.nodes, self._model.tops, True)))
+        cache = self._cache.get(
+            "independent", lambda: Cache(Model(self._model.nodes, self._model.tops, True, self._model.trees))
+        )
         marginals = diagnosis.distributions(self._query(None, None))
-        return self._with(_model=cache.model, _cache=cache, _probabilities=marginals)
+        tops = cache.model.tops if self._tops is self._model.tops else self._tops
+        return self._with(_model=cache.model, _cache=cache, _probabilities=marginals, _tops=tops)
 
     def with_options(
         self,
@@ -233,28 +301,13 @@ class System:
         named = {node.name: node.states[number] for node, number in zip(self._model.components, states, strict=True)}
         return Explanation(pd.Series(named, dtype=object, name="state").rename_axis("component"), weight)
 
-    def sweep(
-        self, sets: pd.DataFrame | Mapping[Any, Any], *, given: Given = None, executor: Any = None
-    ) -> pd.DataFrame:
-        """Return the top's probabilities for each row of `sets`, many rows to a pass over the diagram.
-
-        A column is headed "Component=State" or `(component, state)`, and one state of a component may be
-        left to take the rest. A column headed by a name alone holds what `with_probabilities` takes.
-        One number of a conditional table is headed "Component=State | Parent=State, ...".
-        `executor` shares the rows out, as for `simulate`.
-
-        >>> import mvlkit as mv
-        >>> mv.example("power_grid")["Transmission"].sweep({"TX1=Down": [0.1, 0.2]})
-        state      0      1
-        0      0.005  0.995
-        1      0.010  0.990
-        """
-        sets = sets if isinstance(sets, pd.DataFrame) else sweep_frame(sets)
-        slots, rows = changes.swept(self._model, self._probabilities, sets.items(), sets.index.tolist())
-        results = explained(
-            self._query(self._top, given), lambda query: probability.sweep(query, slots, rows, executor)
-        )
-        return pd.DataFrame(results, sets.index, state_index(self._top))
+    def sequences(self, initiating_event: str | None = None) -> Sequences:
+        """Return the sequences of an initiating event's tree, or of the only one."""
+        trees = {tree.name: tree for tree in self._model.trees}
+        if initiating_event is None and len(trees) != 1:
+            raise InputError(f"choose one of {listed(map(quoted, trees))}" if trees else "the model has no event tree")
+        tree = Names(trees).find(initiating_event or next(iter(trees)))
+        return Sequences(tree, self._query(None, None), self._settings, self._topped)
 
     def importance(
         self, measures: str | Iterable[str] | None = None, *, given: Given = None, level: State | None = None,
@@ -315,6 +368,26 @@ class System:
         """Return the prime implicants of that failure: the least sets of states that make it certain."""
         return self._family(families.PRIMES, level, given)
 
+    def catalogue(self, state: State | None = None) -> Catalogue:
+        """Return the threats: the scenarios that put the top in `state` or worse, by default in its worst."""
+        return Catalogue(Function.of(self._query(self._top, None)), state)
+
+    def spectrum(self, power: int = 1) -> Spectrum:
+        """Return the Chrestenson spectrum of the top, with state s of m coded as exp(2 pi i * power * s / m)."""
+        return Spectrum(Function.of(self._query(self._top, None)), power)
+
+    def hardening(self, countermeasures: Any, state: State | None = None) -> Hardening:
+        """Return the best plans against the risk of `state` or worse, by default of the worst.
+
+        `countermeasures` is a file, a DataFrame or a list of dicts, as `docs/threats.md` describes.
+        """
+        return Hardening(self._query(self._top, None), countermeasures, state, self.with_probabilities)
+
+    def synthesize(self) -> System:
+        """Return the top as a simplified network of MIN, MAX and J gates, proved equal to it by diagram identity."""
+        model = snapshot(self._model, [self.diagram().synthesize()], self._probabilities, self._settings)
+        return System._of(model, self.mission_time).with_options(failure_state=self.failure_state)
+
     def simulate(
         self, samples: int | None = None, *, seed: int | None = None, method: str = "plain",
         relative_error: float | None = None, seconds: float | None = None, executor: Any = None,
@@ -347,11 +420,14 @@ class System:
         diagram = valued(self._cache, self._top, options, natural_order(self._cache, self._top, options))
         return EdgeValuedDiagram(self._top, self._variables(diagram.order), diagram, self._query(self._top, None))
 
-    def draw(self) -> Drawing:
-        """Return the gates and components under the tops as a Graphviz graph."""
+    def draw(self, *, nodes: int = 150) -> Drawing:
+        """Return the tree under the tops as a Graphviz graph with gate symbols, or its first so many `nodes`."""
         from .drawing.tree import draw_tree
 
-        return draw_tree(self._tops or self._model.nodes)
+        limits.check(values.whole(nodes, "nodes"), limits.DRAWN_NODES, "nodes in a drawing")
+        return draw_tree(
+            self._tops or [node for node in self._model.nodes if node.name is not None], max(int(nodes), 2)
+        )
 
     def draw_dependencies(self, *, given: Given = None) -> Drawing:
         """Return the components and named gates as a graph, each with its probabilities given the evidence."""
@@ -375,6 +451,8 @@ class System:
             raise InputError(
                 f"the model has {len(self._tops) or 'no'} top gates; choose a top with system[name], "
                 f"or with --top, from {listed(map(quoted, names), 30)}"
+                + "; or ask for its sequences()"
+                * bool(self._model.trees)
             )
         return self._tops[0]
 
@@ -382,6 +460,22 @@ class System:
         system = type(self).__new__(type(self))
         system.__dict__.update(self.__dict__, **fields)
         return system
+
+    def _settled(self, **fields: Any) -> System:
+        settings = replace(self._settings, **fields)
+        return self._with(_settings=settings, _probabilities=settings.applied(self._model, self._probabilities))
+
+    def _topped(self, top: Expression) -> System:
+        """Return the system of a sequence, which is the failure when it occurs."""
+        return self._with(_tops=[top]).with_options(failure_state=1)
+
+    @property
+    def _subject(self) -> tuple[str, Any]:
+        return self.name, self.states[-self.failure_state]
+
+    def _answers(self, slots: list[int], rows: Floats, factors: Floats, given: Given, executor: Any) -> pd.DataFrame:
+        found = explained(self._query(self._top, given), lambda query: probability.sweep(query, slots, rows, executor))
+        return pd.DataFrame(found, columns=state_index(self._top))
 
     def _query(self, top: Expression | None, given: Given) -> Query:
         return Query(self._cache, self._options, self._probabilities, top, evidence_from(self._model, given))
@@ -416,4 +510,5 @@ class System:
 
     def __repr__(self) -> str:
         tops = listed(map(quoted, self.tops), 5) or "with no top"
-        return f"<System {tops}: {len(self._model.components):,} components, {len(self.gates):,} named gates>"
+        trees = f", {len(self._model.trees):,} event tree{'s' * (len(self._model.trees) > 1)}" * bool(self._model.trees)
+        return f"<System {tops}: {len(self._model.components):,} components, {len(self.gates):,} named gates{trees}>"

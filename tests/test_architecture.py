@@ -25,10 +25,11 @@ SEES = {
     "formats": {"model"},
     "answers": BELOW_SYSTEM,
     "system": {"answers", *BELOW_SYSTEM},
-    "reading": {"system", "formats"},
+    "reading": {"system", "formats", "model"},
+    "writing": {"system", *BELOW_SYSTEM},
     "lab": {"system", "answers", "drawing", "model"},
     "printing": {"system", "answers"},
-    "cli": {"reading", "printing", "system", "model", "__version__"},
+    "cli": {"reading", "writing", "answers", "printing", "system", "model", "__version__"},
     "__main__": {"cli"},
 }
 FILES = [path.relative_to(ROOT) for path in sorted((ROOT / "mvlkit").rglob("*.py")) if path != Path(mv.__file__)]

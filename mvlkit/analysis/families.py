@@ -17,12 +17,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..compiler.compiled import building
+from ..compiler.compiled import Conditions, building
 from ..compiler.emit import budget
 from ..diagram import minimal, tally
 from ..diagram.forest import Forest
 from ..diagram.jit import Floats, Longs
-from ..diagram.program import restriction
 from ..errors import InputError
 from ..model.component import Component
 from ..model.direction import best_first, plainly_monotone
@@ -161,10 +160,8 @@ class Family:
 
 def family(query: Query, kind: str, failed: NDArray[np.bool_]) -> Family:
     """Return one kind of family, with any evidence on independent components held fixed."""
-    function, top = Function.of(query), query.top
+    function, top = Function.of(query, _held(query)), query.top
     assert top is not None
-    if query.evidence:
-        function = _held(function)
     ladders = [best_first(node)[:: -1 if kind == PATHS else 1] for node in function.order]
     elements = [
         Element(level, state, ladder[rung : rung + 1 if kind == PRIMES else None], kind == PRIMES or rung == 1)
@@ -183,12 +180,9 @@ def family(query: Query, kind: str, failed: NDArray[np.bool_]) -> Family:
     return Family(function, kind, elements, query.cache.get(key, make))
 
 
-def _held(function: Function) -> Function:
-    query = function.query
+def _held(query: Query) -> Conditions:
     for node in query.evidence:
         if not isinstance(node, Component) or node in query.cache.model.families:
             raise InputError(f"sets can be given only components with no parents or children, and not {node._title}")
     query.observed(query.probabilities)  # which refuses impossible evidence
-    free = [node for node in function.order if node not in query.evidence]
-    states = [query.evidence.get(node, -1) for node in function.order]
-    return function.derived(*restriction(function.forest, states), free)
+    return tuple(sorted(query.evidence.items(), key=lambda pair: query.cache.model.offsets[pair[0]]))

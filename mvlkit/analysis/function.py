@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..compiler.compiled import Part, run_program
+from ..compiler.compiled import Conditions, Part, run_program
 from ..compiler.network import network
 from ..diagram.forest import Forest
 from ..diagram.jit import Floats
@@ -27,10 +27,10 @@ class Function:
     order: tuple[Component, ...]
 
     @staticmethod
-    def of(query: Query) -> Function:
-        """Return the whole diagram of a query's top."""
+    def of(query: Query, held: Conditions = ()) -> Function:
+        """Return the whole diagram of a query's top, with any `held` components as constants."""
         assert query.top is not None
-        whole = query.cache.whole(query.top, query.options)
+        whole = query.cache.whole(query.top, query.options, held=held)
         return Function(query, whole.parts[0].forest, whole.order)
 
     def build(self, program: Program, results: Sequence[int]) -> Forest:

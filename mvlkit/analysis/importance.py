@@ -32,6 +32,7 @@ from .probability import state_probabilities
 CHEAP = ("birnbaum", "criticality", "diagnostic", "raw", "rrw")
 PARTS = ("structural", "structural_failure", "structural_repair", "birnbaum_failure", "birnbaum_repair")
 MEASURES = (*CHEAP, *PARTS, "fussell_vesely")
+FREED = 32
 Failed = NDArray[np.bool_]
 
 
@@ -63,7 +64,22 @@ def cheap(query: Query, rows: Rows, levels: list[Failed], observe: bool) -> list
     with np.errstate(all="ignore"):
         if tied or query.observes_gates:
             return _by_asking(query, rows, levels, observe)
-        return _by_two_passes(query, rows, levels)
+        return _with_certain(query, rows, levels)
+
+
+def _with_certain(query: Query, rows: Rows, levels: list[Failed]) -> list[dict[str, Floats]]:
+    """A component that was compiled as a constant has no derivative there, so these are set free a few at a time."""
+    results, held = _by_two_passes(query, rows, levels), dict(query.held)
+    waiting = list(dict.fromkeys(node for node, _, _ in rows.steps if node in held)) if held else []
+    with Progress("Weighing certain events", query.options.progress) as progress:
+        for start in range(0, len(waiting), FREED):
+            free = set(waiting[start : start + FREED])
+            options = replace(query.options, certain=tuple(pair for pair in held.items() if pair[0] not in free))
+            own = np.array([node in free for node, _, _ in rows.steps])
+            for old, new in zip(results, _by_two_passes(replace(query, options=options), rows, levels), strict=True):
+                old |= {name: np.where(own, new[name], old[name]) for name in CHEAP}
+            progress.report(start / len(waiting))
+    return results
 
 
 def _by_two_passes(query: Query, rows: Rows, levels: list[Failed]) -> list[dict[str, Floats]]:

@@ -15,7 +15,7 @@ from typing import TypeVar
 import numpy as np
 
 from ..compiler.cache import Cache
-from ..compiler.compiled import Compiled, Options, Part
+from ..compiler.compiled import Compiled, Conditions, Options, Part
 from ..compiler.network import Network, network
 from ..diagram import contract, flow
 from ..diagram.contract import LOG_SUM, SUM
@@ -25,10 +25,12 @@ from ..model.component import Component
 from ..model.conditional import case
 from ..model.evidence import Evidence
 from ..model.expression import Expression, Gate
+from ..model.model import Model
 from ..progress import Progress
 
 # Below this probability of the evidence, what underflowed might have mattered, and logarithms take over.
 SAFE = 1e-100
+FOLD_FROM = 64  # components
 T = TypeVar("T")
 
 
@@ -62,9 +64,21 @@ class Query:
         families = self.cache.model.families
         return {n: state for n, state in self.evidence.items() if isinstance(n, Component) and n in families}
 
+    @property
+    def held(self) -> Conditions:
+        """The components that were certain when the model was opened and still are, which compile as constants."""
+        certain, offsets = self.options.certain, self.cache.model.offsets
+        chances = self.probabilities.tolist() if certain else []
+        return tuple(
+            (node, state)
+            for node, state in certain
+            if chances[offsets[node] + state] == 1.0
+            and chances[offsets[node] : offsets[node] + node._radix].count(0.0) == node._radix - 1
+        )
+
     def compiled(self) -> Compiled | None:
         """Return the compiled top."""
-        return None if self.top is None else self.cache.compiled(self.top, self.options, self.conditions)
+        return None if self.top is None else self.cache.compiled(self.top, self.options, self.conditions, self.held)
 
     def observed(self, vectors: Floats) -> Floats:
         """Return columns of probabilities with the independent components of the evidence made certain."""
@@ -93,7 +107,7 @@ class Query:
             return network(model, forest, slots, size, tied, model.families if everything else (), self.options.memory)
 
         return self.cache.get(
-            (self.top, self.options.order, self.conditions, frozenset(tied.items()), everything), make
+            (self.top, self.options.order, self.conditions, self.held, frozenset(tied.items()), everything), make
         )
 
     def keeping(self, kept: list[Expression]) -> Query:
@@ -101,6 +115,18 @@ class Query:
         evidence = {node: self.evidence[node] for node in kept}
         top = next((node for node in evidence if isinstance(node, Gate)), None)
         return Query(self.cache, self.options, self.probabilities, top, evidence)
+
+
+def certain(model: Model, probabilities: Floats) -> Conditions:
+    """Return the independent components with one sure state. A small model keeps them, and so never recompiles."""
+    if len(model.components) < FOLD_FROM or probabilities.all():
+        return ()
+    chances, found = probabilities.tolist(), []
+    for node in model.components:
+        row = chances[model.offsets[node] : model.offsets[node] + node._radix]
+        if row.count(0.0) == len(row) - 1 and 1.0 in row and node not in model.families:
+            found.append((node, row.index(1.0)))
+    return tuple(found)
 
 
 def propagate(parts: list[Part], size: int, sets: Floats, masses: list[Floats] | None = None) -> Floats:

@@ -6,7 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from ..compiler.compiled import Part
+from ..diagram import flow
 from ..diagram.jit import Floats
+from ..errors import MemoryBudgetError
+from ..model.expression import Expression, Gate
 from ..parallel import in_order, workers_of
 from ..progress import Progress
 from .inference import Query, extended, propagate, weigh
@@ -22,6 +26,9 @@ def state_probabilities(query: Query) -> Floats:
 
 def sweep(query: Query, slots: list[int], changes: Floats, executor: Any = None) -> Floats:
     """Return the top's probabilities for each row of `changes`, which replaces the probabilities at `slots`."""
+    if query.options.certain:  # what varies is not held
+        query = replace(query, probabilities=query.probabilities.copy())
+        query.probabilities[slots] = np.nan
     compiled = query.compiled()
     assert compiled is not None and query.top is not None
     if executor is not None and len(changes):
@@ -37,6 +44,19 @@ def sweep(query: Query, slots: list[int], changes: Floats, executor: Any = None)
             results[start : start + width] = _columns(query, sets).T
             progress.report(start / len(changes))
     return results
+
+
+def sweep_together(
+    query: Query, tops: list[Expression], slots: list[int], changes: Floats, executor: Any = None
+) -> Floats:
+    """Return the columns of `sweep` for each top in turn. If they can, the tops share one order and their nodes."""
+    if not query.cache.model.families and not query.observes_gates and len(tops) > 1:
+        bundle = query.cache.get(tuple(tops), lambda: [Gate("bundle", tuple(tops), sum(top._radix for top in tops))])
+        try:
+            return sweep(replace(query, top=bundle[0]), slots, changes, executor)
+        except MemoryBudgetError:
+            pass
+    return np.hstack([changes[:, :0], *(sweep(replace(query, top=top), slots, changes, executor) for top in tops)])
 
 
 def _shared_out(query: Query, slots: list[int], changes: Floats, executor: Any) -> Floats:
@@ -57,7 +77,19 @@ def _shared_out(query: Query, slots: list[int], changes: Floats, executor: Any) 
 def _columns(query: Query, sets: Floats) -> Floats:
     compiled = query.compiled()
     assert compiled is not None and query.top is not None
+    if isinstance(query.top, Gate) and query.top._kind == "bundle":
+        return _of_bundle(query.top, compiled.parts[-1], extended(query, sets))
     if not compiled.tied and not query.tied and not query.observes_gates:
         return propagate(compiled.parts, compiled.size, query.observed(sets))[compiled.top]
     steps = query.network()
     return np.column_stack([weigh(query, steps, vector)[0][: query.top._radix] for vector in extended(query, sets).T])
+
+
+def _of_bundle(bundle: Gate, part: Part, vectors: Floats) -> Floats:
+    forest, by_state = part.forest, []
+    for state in range(max(top._radix for top in bundle._inputs)):
+        values = np.zeros((forest.starts[-1], vectors.shape[1]))
+        values[state] = 1.0
+        flow.upward(*part.arrays[:5], 0, vectors, values)
+        by_state.append(np.minimum(values[forest.roots], 1.0))
+    return np.array([by_state[state][index] for index, top in enumerate(bundle._inputs) for state in range(top._radix)])

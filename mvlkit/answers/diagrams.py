@@ -13,15 +13,19 @@ import pandas as pd
 from .. import limits
 from ..analysis.function import Function, independent_probabilities
 from ..analysis.inference import Query
+from ..analysis.synthesis import network
 from ..compiler import valued
+from ..compiler.cache import Cache
 from ..compiler.compiled import run_program
 from ..diagram.forest import Forest
 from ..diagram.jit import Floats
 from ..diagram.program import Program, restriction
 from ..errors import InputError, quoted
 from ..model.component import Component
-from ..model.expression import Expression, State, bottom_up, causes
+from ..model.copies import altered
+from ..model.expression import Expression, Gate, State, Total, bottom_up, causes
 from ..model.gates import Labels, constant
+from ..model.model import Model
 from ..model.names import Names
 from ..model.truth import truth_function
 from ..model.values import Exact, pairs, plain
@@ -199,6 +203,18 @@ class Diagram(_Labelled):
         gate = truth_function(inputs, function, name=name, labels=labels)
         forest = self._build(program, [program.lookup(gate._detail, results, gate._radix)])
         return Diagram(gate, variables, forest, self._query)
+
+    def synthesize(self) -> Gate:
+        """Return a simplified network of MIN, MAX and J gates over the components, proved to have this diagram."""
+        order = tuple(node for node, _ in self._variables)
+        top, fields = self._top, {"_labels": self._top._labels, "_performance": self._top._performance}
+        if isinstance(top, Total):
+            fields = {"_labels": tuple(map(str, top.states)), "_performance": top._sums}
+        gate = altered(network(self._forest, order, top._radix), name=top.name, description=top.description, **fields)
+        proof = Cache(Model([gate])).compiled(gate, replace(self._options, order=order))
+        if Diagram(gate, [(node, None) for node in proof.order], proof.parts[0].forest, self._query) != self:
+            raise AssertionError("the synthesised network differs from its source, which is a fault in mvlkit")
+        return gate
 
     def to_evmdd(self) -> EdgeValuedDiagram:
         """Return the edge-valued diagram of the same function, in the same order."""

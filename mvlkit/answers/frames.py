@@ -1,12 +1,13 @@
 """The pandas objects that questions take and answers are labelled with."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..errors import InputError, quoted
+from ..errors import InputError, listed, quoted
 from ..model import values
 from ..model.expression import Expression, State, Total
 
@@ -40,3 +41,23 @@ def sweep_frame(sets: object) -> pd.DataFrame:
     frame = pd.DataFrame(dict(enumerate(columns)))
     frame.columns = pd.Index([key for key, _ in given], dtype=object, tupleize_cols=False)
     return frame if index is None else frame.set_axis(index)
+
+
+def counted(count: int) -> str:
+    """Return a count in full, or by its first digits if it has too many to read."""
+    if count < 10**24:
+        return f"{count:,}"
+    power = int(math.log10(count))
+    return f"about {count // 10 ** (power - 3) / 1000:.3f}e+{power}"
+
+
+def html_table(table: pd.DataFrame, digits: int = 6, rows: int = 40) -> str:
+    """Return the start and end of a table as HTML. Tuples become lists in words, and every text stays text."""
+
+    def shown(cell: Any) -> Any:
+        return listed(cell, 12) if isinstance(cell, tuple) else counted(cell) if type(cell) is int else cell
+
+    numbers = f"{{:.{digits}g}}".format
+    return str(table.map(shown).to_html(float_format=numbers, max_rows=rows, border=0, na_rep="")).replace(
+        "$", "<span>$</span>"
+    )

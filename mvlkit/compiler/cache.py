@@ -15,7 +15,7 @@ KEPT = 64
 
 
 class Cache:
-    """Keeps the most recently used results. None of them depends on a probability."""
+    """Keeps the most recently used results. A probability matters to none of them, unless it is in the key."""
 
     def __init__(self, model: Model, packed: dict[Hashable, Any] | None = None) -> None:
         self.model, self._packed = model, packed
@@ -34,16 +34,20 @@ class Cache:
                 del self._results[next(iter(self._results))]
         return result
 
-    def compiled(self, top: Expression, options: Options, conditions: Conditions = ()) -> Compiled:
+    def compiled(
+        self, top: Expression, options: Options, conditions: Conditions = (), held: Conditions = ()
+    ) -> Compiled:
         """Return the top in modules, or as one diagram if the options fix an order."""
-        return self.get((top, options.order, conditions), lambda: compile_top(self.model, top, options, conditions))
+        key = top, options.order, conditions, held
+        return self.get(key, lambda: compile_top(self.model, top, options, conditions, held))
 
     def whole(
-        self, top: Expression, options: Options, conditions: Conditions = (), order: tuple[Component, ...] | None = None
-    ) -> Compiled:
+        self, top: Expression, options: Options, conditions: Conditions = (),
+        order: tuple[Component, ...] | None = None, held: Conditions = (),
+    ) -> Compiled:  # fmt: skip
         """Return the top as one diagram: in `order`, or the order of the options, or the compiler's."""
-        order = order or options.order or self.compiled(top, options, conditions).order
-        return self.compiled(top, replace(options, order=order), conditions)
+        order = order or options.order or self.compiled(top, options, conditions, held).order
+        return self.compiled(top, replace(options, order=order), conditions, held)
 
     def packed(self, count: int) -> "Cache":
         """Return a cache of the most recent results that, unlike others, keeps them when it is pickled."""

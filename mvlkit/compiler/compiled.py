@@ -19,7 +19,7 @@ from ..model.expression import Expression
 from ..model.model import Model
 from ..progress import Progress
 from .emit import Module, emit
-from .graph import CONSTANT, LEAF, MIN, TABLE, TRUE, Graph
+from .graph import BUNDLE, CONSTANT, LEAF, MIN, TABLE, TRUE, Graph
 from .lower import lower
 from .modules import find_modules
 from .orders import orders
@@ -34,12 +34,16 @@ LARGE = 20_000  # gates and components
 
 @dataclass(frozen=True, slots=True)
 class Options:
-    """What `System.with_options` sets. `memory` is in bytes."""
+    """What `System.with_options` sets. `memory` is in bytes.
+
+    `certain` has the components that had one sure state when the model was opened, each with that state.
+    """
 
     memory: int
     progress: bool
     failure_state: int
     order: tuple[Component, ...] | None = None
+    certain: Conditions = ()
 
 
 @dataclass(frozen=True, slots=True)
@@ -82,17 +86,17 @@ class Compiled:
         return reached
 
 
-def compile_top(model: Model, top: Expression, options: Options, conditions: Conditions = ()) -> Compiled:
-    """Compile `top`, with `conditions` as in `lower`. With a fixed order, the result is one diagram."""
+def compile_top(model: Model, top: Expression, options: Options, conditions: Conditions, held: Conditions) -> Compiled:
+    """Compile `top`, with `conditions` and `held` as in `lower`. With a fixed order, the result is one diagram."""
     with building(top._title, options) as progress:
         # The steps before building are slow only for large models, and small ones should stay silent.
         announce = progress.report if len(model.nodes) > LARGE else lambda *_: None
         announce(0.0, "reading gates")
-        graph, literal = lower(top, conditions)
+        graph, literal = lower(top, conditions, held)
         components = [detail for kind, detail in zip(graph.kinds, graph.details, strict=True) if kind == LEAF]
         announce(0.0, "simplifying")
         graph, literal = rewrite(graph, literal)
-        if conditions:
+        if conditions or graph.kinds[literal >> 1] == BUNDLE:
             root = literal >> 1
         elif literal <= TRUE:
             root = graph.add(CONSTANT, (), 2, literal) >> 1
@@ -130,7 +134,7 @@ def building(title: str, options: Options) -> Iterator[Progress]:
             f"the diagram of {title} does not fit in {where} (the budget is {options.memory / 1e6:,.0f} MB). "
             f"Try a larger budget, as in system.with_options(memory='8GB') or --memory 8GB; {order}, as in "
             "system.with_options(order=[...]); a gate lower down as the top; rounder performances in totals; "
-            "or simulate, which needs no diagram"
+            "bounds, which brackets the answer within the budget; or simulate, which needs no diagram"
         ) from None
 
 
@@ -205,7 +209,7 @@ def _assembled(
     for modules, forest in built:
         levels: list[int] = []
         rows = []
-        for module, root in zip(modules, forest.roots.tolist(), strict=True):
+        for module, root in zip(modules, forest.roots.tolist(), strict=False):
             first, radix = len(levels), graph.radices[module.root]
             levels += [
                 slots[node] if node in slots else model.offsets[graph.details[node]] for node in module.variables

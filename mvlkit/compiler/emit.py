@@ -7,7 +7,7 @@ from ..diagram.builder import OutOfMemory, Report
 from ..diagram.jit import Ints
 from ..diagram.program import CASE, MAXIMUM, MINIMUM, Program
 from ..diagram.sums import sum_layers
-from .graph import CONSTANT, DUAL, MIN, SUM, XOR, Graph
+from .graph import BUNDLE, CONSTANT, DUAL, MIN, SUM, XOR, Graph
 
 BYTES_PER_EDGE = 48  # of a sum's layers, from there to a finished forest
 
@@ -54,7 +54,7 @@ def emit(graph: Graph, modules: Sequence[Module], memory: int, report: Report) -
         return highest[literal >> 1]
 
     known: dict[object, list[Ints]] = {}
-    results = []
+    results: list[int] = []
     for module in modules:
         result = operands.get(2 * module.root, 0)
         for node in module.gates:
@@ -64,6 +64,8 @@ def emit(graph: Graph, modules: Sequence[Module], memory: int, report: Report) -
                 graph.radices[node],
                 graph.details[node],
             )
+            if kind == BUNDLE:  # which is the root of the last module
+                return program, [*results, *map(operand, inputs)]
             if kind in DUAL:
                 rising = [operand(literal) for literal in sorted(inputs, key=level, reverse=True)]
                 result = program.emit(MINIMUM if kind == MIN else MAXIMUM, rising, radix)

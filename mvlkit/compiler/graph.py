@@ -9,7 +9,8 @@ from typing import Any
 
 # What `details` holds: a LEAF's component, a CONSTANT's state, a SUM's weights, cuts and outputs
 # (see `sum_layers`), and a TABLE's layers. The inputs of MIN and MAX all have the gate's radix.
-LEAF, CONSTANT, MIN, MAX, XOR, SUM, TABLE = range(7)
+# A BUNDLE is no function: it is the root of several tops that are built together.
+LEAF, CONSTANT, MIN, MAX, XOR, SUM, TABLE, BUNDLE = range(8)
 DUAL = {MIN: MAX, MAX: MIN}
 FALSE, TRUE = 0, 1
 
@@ -54,7 +55,7 @@ class Graph:
         else:
             # A constant of its own for each use, so that it ties no gates into one module.
             inputs = [literal if literal > TRUE else self.add(CONSTANT, (), 2, literal) for literal in inputs]
-        if kind in (SUM, TABLE):
+        if kind >= SUM:
             key = (kind, radix, detail if kind == SUM else id(detail), *inputs)
         elif len(inputs) == 1:
             return inputs[0] ^ flip

@@ -9,23 +9,29 @@ import numpy as np
 from ..diagram.jit import Ints
 from ..model.expression import COMPARISONS, Expression, Gate, Total, bottom_up, summands, summed, terms
 from ..model.values import Exact
-from .graph import CONSTANT, LEAF, MAX, MIN, SUM, TABLE, TRUE, XOR, Graph
+from .graph import BUNDLE, CONSTANT, FALSE, LEAF, MAX, MIN, SUM, TABLE, TRUE, XOR, Graph
 
 _SIMPLE = {"and": MIN, "or": MAX, "min": MIN, "max": MAX, "xor": XOR}
 
 
-def lower(top: Expression, conditions: Sequence[tuple[Expression, int]] = ()) -> tuple[Graph, int]:
+def lower(
+    top: Expression, conditions: Sequence[tuple[Expression, int]] = (), held: Sequence[tuple[Expression, int]] = ()
+) -> tuple[Graph, int]:
     """Return a graph and the literal in it that is always in the same state as `top`.
 
     With `conditions`, it has one more state, which it takes whenever one of those gates is in another state.
+    The `held` components are constants.
     """
     graph = Graph()
-    literals: dict[Expression, int] = {}
+    literals = {
+        node: state if node._radix == 2 else graph.add(CONSTANT, (), node._radix, state) for node, state in held
+    }
     tests = [gate._compare("!=", gate._sums[state] if isinstance(gate, Total) else state) for gate, state in conditions]
     for node in bottom_up([top, *tests], summands):
-        literals[node] = (
-            _gate(graph, node, literals) if isinstance(node, Gate) else graph.add(LEAF, (), node._radix, node)
-        )
+        if isinstance(node, Gate):
+            literals[node] = _gate(graph, node, literals)
+        elif node not in literals:
+            literals[node] = graph.add(LEAF, (), node._radix, node)
     if not tests:
         return graph, literals[top]
     # A sum is never rewritten, so the conditions stay apart in the top module, where nothing can underflow.
@@ -36,6 +42,8 @@ def lower(top: Expression, conditions: Sequence[tuple[Expression, int]] = ()) ->
 
 def _gate(graph: Graph, gate: Gate, literals: dict[Expression, int]) -> int:
     kind, radix, detail = gate._kind, gate._radix, gate._detail
+    if kind in ("and", "or"):
+        return graph.gate(_SIMPLE[kind], [literals[node] for node in gate._inputs], 2)
     if (total := summed(gate)) is not None:
         parts = terms(total)
         return _of_sum(graph, gate, [literals[term] for term, _ in parts], [row for _, row in parts])
@@ -48,8 +56,8 @@ def _gate(graph: Graph, gate: Gate, literals: dict[Expression, int]) -> int:
         return inputs[0] ^ (kind == "not")
     if kind == "constant":
         return detail if radix == 2 else graph.add(CONSTANT, (), radix, detail)
-    if kind == "table":
-        return graph.gate(TABLE, inputs, radix, detail)
+    if kind in ("table", "bundle"):
+        return graph.gate(TABLE if kind == "table" else BUNDLE, inputs, radix, detail)
     if kind == "between":
         return graph.gate(SUM, inputs, 2, (((0, 1),) * len(inputs), (detail[0], detail[1] + 1), (0, 1, 0)))
     if kind == "atleast":
@@ -82,6 +90,10 @@ def _widened(graph: Graph, literal: int, radix: int) -> int:
 
 
 def _at_least(graph: Graph, k: int, inputs: list[int], radix: int) -> int:
+    if radix == 2:
+        k, inputs = max(k - inputs.count(TRUE), 0), [literal for literal in inputs if literal > TRUE]
+    if k > len(inputs):
+        return FALSE
     if k == 0:
         return TRUE if radix == 2 else graph.add(CONSTANT, (), radix, radix - 1)
     if k in (1, len(inputs)):

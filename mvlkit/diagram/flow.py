@@ -51,6 +51,22 @@ def forward(
                 mass[state, column] = 0.0
 
 
+@kernel
+def upward(
+    radices: Ints, starts: Longs, offsets: Longs, edges: Ints, slots: Longs, first_level: int,
+    probabilities: Floats, values: Floats,
+) -> None:  # fmt: skip
+    """Give each node from `first_level` down the mean of the terminals' `values` below it, for each column."""
+    for level in range(len(radices) - 1, first_level - 1, -1):
+        edge = offsets[level]
+        for node in range(starts[level], starts[level + 1]):
+            for slot in range(slots[level], slots[level] + radices[level]):
+                child = edges[edge]
+                edge += 1
+                for column in range(values.shape[1]):
+                    values[node, column] += probabilities[slot, column] * values[child, column]
+
+
 @inlined
 def _add_to_range(tree: Floats, start: int, stop: int, amount: float) -> None:
     """Add to the leaves `start` to `stop - 1` of a segment tree, in which a leaf is the sum of its path."""

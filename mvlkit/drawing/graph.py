@@ -4,9 +4,11 @@ import html
 import os
 import re
 import tempfile
+import textwrap
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import cycle
 from pathlib import Path
 from typing import IO, Any
 
@@ -20,6 +22,15 @@ _ONE_AT_A_TIME = threading.Lock()  # Graphviz keeps global state
 _IDS = re.compile(r"^\t+n\d*( -> n\d+)?\b")  # every drawing calls its nodes n, n0, n1, ...
 _FONT = {"fontname": "Helvetica", "fontcolor": INK}
 _UNPRINTABLE = re.compile("[\x00-\x09\x0b-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
+
+# Graphviz has no gate symbols. These shapes are near them, and in SVG give way to the outlines on a unit square.
+AND = {"shape": "house", "class": "and", "fixedsize": "true", "width": "0.52", "height": "0.5"}
+OR = {**AND, "shape": "trapezium", "class": "or", "height": "0.46"}
+_OUTLINES = {
+    b"and": "M 0 1 L 0 .5 C 0 -.167 1 -.167 1 .5 L 1 1 Z",
+    b"or": "M 0 1.1 C 0 .5 .1 .2 .5 0 C .9 .2 1 .5 1 1.1 C .7 .95 .3 .95 0 1.1 Z",
+}
+_SYMBOL = re.compile(rb'(class="node (and|or)">\s*<title>\w*</title>\s*)<polygon([^>]*) points="([^"]*)"')
 
 
 class Drawing(graphviz.Digraph):  # type: ignore[misc]
@@ -42,6 +53,7 @@ class Drawing(graphviz.Digraph):  # type: ignore[misc]
                 log.seek(0)
                 cause = log.read().decode(errors="replace").strip().rpartition("\n")[2]
                 raise InputError(f"Graphviz cannot draw this as {quoted(format or self.format)}: {cause}") from None
+        data = _SYMBOL.sub(_outlined, data) if (format or self.format) == "svg" else data
         return data.decode(encoding) if encoding else data
 
     def write(self, path: str | os.PathLike[str]) -> None:
@@ -54,6 +66,17 @@ class Drawing(graphviz.Digraph):  # type: ignore[misc]
     def _repr_svg_(self) -> str:
         svg: str = self.pipe("svg", encoding="utf-8")
         return svg[svg.index("<svg") :]
+
+
+def _outlined(match: re.Match[bytes]) -> bytes:
+    points = [list(map(float, point.split(b","))) for point in match[4].split()]
+    spans = cycle([(min(axis), max(axis) - min(axis)) for axis in zip(*points, strict=True)])
+
+    def placed(number: re.Match[str]) -> str:
+        start, length = next(spans)
+        return f"{start + length * float(number[0]):.2f}"
+
+    return b'%s<path%s d="%s"' % (match[1], match[3], re.sub(r"-?[\d.]+", placed, _OUTLINES[match[2]]).encode())
 
 
 @contextmanager
@@ -99,6 +122,11 @@ def label(*lines: object) -> str:
     """Return lines of any text as a label that Graphviz shows as it is."""
     text = _UNPRINTABLE.sub(" ", "\n".join(str(line)[:200] for line in lines))
     return str(text).replace("&", "&amp;").replace("\\", "\\\\").replace("<", "&lt;").replace("\n", "\\n")
+
+
+def wrapped(text: object) -> str:
+    """Return a long name on several lines."""
+    return "\n".join(textwrap.wrap(str(text)[:200], 18, break_long_words=False, break_on_hyphens=False))
 
 
 def short(probability: float, digits: int = 4) -> str:

@@ -1,36 +1,78 @@
-"""A model's gates and components as a graph."""
+"""A model's gates and components as a fault tree or threat tree, with gate symbols."""
 
+from collections import deque
 from collections.abc import Iterable
 
-from .. import limits
 from ..errors import listed
-from ..model.expression import Expression, Gate, Total, bottom_up
+from ..model.expression import Expression, Gate, Total
 from ..model.values import plain
 from ..palette import PAPER
-from .graph import Drawing, label, new_drawing
+from .graph import AND, OR, Drawing, label, new_drawing, wrapped
+
+_SYMBOLS = {"and": AND, "min": AND, "or": OR, "max": OR, "xor": OR, "atleast": OR}
+MOST_INPUTS = 30
 
 
-def draw_tree(tops: Iterable[Expression]) -> Drawing:
-    """Draw each gate above its inputs. Whatever feeds several gates is drawn once."""
-    ids = {node: f"n{index}" for index, node in enumerate(bottom_up(tops))}
-    limits.check(len(ids), limits.DRAWN_NODES, "nodes in a drawing; draw a gate lower down")
-    graph = new_drawing(ranksep="0.35", ordering="out")
-    for node, key in ids.items():
-        if isinstance(node, Gate):
-            lines = [node.name, _operation(node)] if node.name else [_operation(node)]
-            graph.node(key, label(*lines), shape="box", style="filled,rounded", fillcolor=PAPER)
+def draw_tree(tops: Iterable[Expression], most: int) -> Drawing:
+    """Draw each gate above its inputs, from the top down until there are about `most` shapes.
+
+    Components and the smallest gates are drawn at each use, and other gates once. A triangle marks what is left out.
+    """
+    graph = new_drawing(ranksep="0.25", nodesep="0.15", ordering="out")
+    graph.edge_attr.update(dir="none", tailport="s", headport="n")
+    ids: dict[Expression, str] = {}
+    waiting: deque[tuple[Gate, str]] = deque()
+    count = 0
+
+    def shape(text: str, above: str | None, **style: str) -> str:
+        nonlocal count
+        count += 1
+        graph.node(f"n{count}", label(text), **{"fillcolor": "white", "width": "0.3", "height": "0.3", **style})
+        if above:
+            graph.edge(above, f"n{count}")
+        return f"n{count}"
+
+    def add(node: Expression, above: str | None) -> None:
+        if node in ids and above:
+            graph.edge(above, ids[node])
+        elif not isinstance(node, Gate):
+            shape(wrapped(node.name), above, tooltip=label(node.description or node.name), margin="0.03")
         else:
-            graph.node(key, label(node.name), fillcolor="white")
-        for below in node._inputs:
-            graph.edge(key, ids[below], dir="back")
+            first = None
+            if node.name is not None:
+                tip = label(node.description or node.name)
+                first = above = shape(wrapped(node.name), above, shape="box", fillcolor=PAPER, tooltip=tip)
+            if node._kind != "same":
+                above = shape(_operation(node), above, **_SYMBOLS.get(node._kind, {"shape": "box"}), fontsize="10")
+            waiting.append((node, str(above)))
+            if node.name is not None or len(node._inputs) > 3 or not all(map(_is_literal, node._inputs)):
+                ids[node] = first or str(above)
+
+    tops = list(tops)
+    for top in tops[: most // 2]:
+        if top not in ids:
+            add(top, None)
+    if len(tops) > most // 2:
+        shape(f"{len(tops) - most // 2:,} more tops", None, shape="plain")
+    while waiting:
+        gate, key = waiting.popleft()
+        room = 0 if count + len(waiting) >= most else max(MOST_INPUTS, (most - count) // 2)
+        for below in gate._inputs[:room]:
+            add(below, key)
+        if len(gate._inputs) > room:
+            shape(f"+{len(gate._inputs) - room:,}", key, shape="triangle", fontsize="9", margin="0")
     return graph
+
+
+def _is_literal(node: Expression) -> bool:
+    return not node._inputs or (node.name is None and len(node._inputs) == 1 and not node._inputs[0]._inputs)
 
 
 def _operation(gate: Gate) -> str:
     detail, count = gate._detail, len(gate._inputs)
     match gate._kind:
         case "atleast":
-            return f"{detail} of {count}"
+            return f"{detail}/{count}"
         case "between":
             return f"{detail[0]} to {detail[1]} of {count}"
         case "threshold":
@@ -38,6 +80,8 @@ def _operation(gate: Gate) -> str:
         case "compare":
             below = gate._inputs[0]
             return f"{detail[0]} {plain(detail[1]) if isinstance(below, Total) else below.states[detail[1]]}"
-        case "J" | "constant":
-            return f"{gate._kind.upper()} {detail}"
+        case "J":
+            return f"J{detail}"
+        case "constant":
+            return str(detail)
     return gate._kind.upper()

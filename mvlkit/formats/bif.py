@@ -1,15 +1,15 @@
 """Bayesian networks in the Bayesian Interchange Format, read and written."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from fractions import Fraction
 from functools import partial
+from urllib.parse import quote, unquote
 
 import numpy as np
 
 from ..errors import InputError, MvlkitError, listed, quoted, suggestion
-from ..model import conditional
+from ..model import conditional, values
 from ..model.component import Component, Event
 from ..model.conditional import Entry
 from ..model.evaluate import deterministic_table
@@ -202,19 +202,17 @@ def _component(variable: _Variable, block: _Block, source: str, parents: list[Ex
             raise error.within(source, block.place) from None
 
     numbered = variable.labels == [str(state) for state in range(len(variable.labels))]
-    try:
-        amounts = variable.properties.get("mvlkit_performance")
-        performance = amounts and [Fraction(*map(int, text.split("/", 1))) for text in amounts.split()]
-    except (ValueError, ZeroDivisionError):
-        raise InputError(f"{variable.place}: mvlkit_performance must list whole numbers or fractions") from None
+    performance = values.fractions(variable.properties.get("mvlkit_performance"))
     kind = Event if "mvlkit_event" in variable.properties and len(variable.labels) == 2 else Component
     labels = None if numbered else variable.labels
-    return kind._filled(variable.name, parents, len(variable.labels), labels, performance or None, fill)
+    component = kind._filled(variable.name, parents, len(variable.labels), labels, performance or None, fill)
+    component._describe(variable.name, None, None, unquote(variable.properties.get("mvlkit_description", "")))
+    return component
 
 
-def write(model: Model, probabilities: Floats, tops: Iterable[Expression]) -> str:
+def write(model: Model) -> str:
     """Return the model as a network, in which each named gate is a variable that its inputs determine."""
-    nodes = [node for node in dict.fromkeys([*model.nodes, *tops]) if node.name is not None]
+    nodes = [node for node in model.nodes if node.name is not None]
     lines = ["network model {", "}"]
     for node in nodes:
         states = ", ".join(map(_word, node.states))
@@ -223,11 +221,13 @@ def write(model: Model, probabilities: Floats, tops: Iterable[Expression]) -> st
             lines.append(f'  property mvlkit_performance = "{" ".join(map(str, amounts))}";')
         if node._radix == 2 and (isinstance(node, Event) or model.failure_state):
             lines.append('  property mvlkit_event = "true";')
+        if node.description:
+            lines.append(f'  property mvlkit_description = "{quote(node.description, " ,:()")}";')
         lines.append("}")
     for node in nodes:
         parents: Sequence[Expression] = model.parents(node)
         if isinstance(node, Component):
-            table = probabilities[model.slots(node)].reshape(model.shape(node))
+            table = np.array(node.probabilities)
         else:
             parents = named_inputs(node)
             table = deterministic_table(node, parents)

@@ -13,7 +13,7 @@ from .headers import Table, outcome
 
 
 def dependent_component(
-    event: bool, name: str, table: Table, described: tuple[Any, Any, int] | None, parents: list[Expression]
+    event: bool, name: str, table: Table, described: tuple[Any, Any, int] | None, about: str, parents: list[Expression]
 ) -> Component:
     """Return the child of a table. `described` holds its labels, performances and number of states."""
     _, _, columns = outcome(list(table.columns))
@@ -45,4 +45,6 @@ def dependent_component(
         except MvlkitError as error:
             raise error.within(table.sheet.source) from None
 
-    return (Event if event and radix == 2 else Component)._filled(name, parents, radix, labels, performance, fill)
+    node = (Event if event and radix == 2 else Component)._filled(name, parents, radix, labels, performance, fill)
+    node._describe(name, None, None, about)
+    return node

@@ -1,9 +1,12 @@
 """Definitions that refer to each other by name, in any order and across files, and their linking."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import count
+from typing import Any
 
 from ..errors import InputError, MvlkitError, listed, quoted
+from ..model.event_tree import EventTree
 from ..model.expression import Expression
 from ..model.model import Model
 from ..model.names import Names
@@ -16,8 +19,8 @@ class Definition:
     name: str
     place: str
     uses: Sequence[str]
-    build: Callable[[list[Expression]], Expression]
-    node: Expression | None = None
+    build: Callable[[list[Any]], Any]
+    node: Any = None
 
 
 class Draft:
@@ -26,23 +29,23 @@ class Draft:
     def __init__(self) -> None:
         self.definitions: dict[str, Definition] = {}
         self.labels: set[str] = set()  # of any state, in lower case, by which a table of states is recognised
+        self.tops: list[tuple[str, str]] = []  # that a file names, with their places
+        self.unread: set[str] = set()  # remarks that the model does not keep
 
-    def define(
-        self, name: str, place: str, uses: Sequence[str], build: Callable[[list[Expression]], Expression]
-    ) -> None:
+    def define(self, name: str, place: str, uses: Sequence[str], build: Callable[[list[Any]], Any]) -> None:
         """Add a definition. Its name must be new."""
         if name in self.definitions:
             raise InputError(f"{place}: {quoted(name)} is already defined at {self.definitions[name].place}")
         self.definitions[name] = Definition(name, place, uses, build)
 
-    def add(self, node: Expression, place: str) -> None:
-        """Add a named node that uses no other."""
-        self.define(str(node.name), place, (), lambda _: node)
+    def add(self, node: Expression, place: str, name: str | None = None) -> None:
+        """Add a node that uses no other, by default under its own name."""
+        self.define(name or str(node.name), place, (), lambda _: node)
 
-    def link(self) -> Model:
+    def build(self) -> list[Any]:
         """Build every definition after those it uses. Raises InputError on unknown names and cycles."""
-        names = Names(self.definitions)
-        built: list[Expression] = []
+        names, exact = Names(self.definitions), self.definitions.get
+        built = []
         path: dict[Definition, tuple[list[Definition], Iterator[Definition]]] = {}
         current = None
         try:
@@ -51,27 +54,48 @@ class Draft:
                 while stack:
                     current = stack[-1]
                     if current not in path:
-                        used = [names.find(name) for name in current.uses]
+                        used = [exact(name) or names.find(name) for name in current.uses]
                         path[current] = used, iter(used)
                     used, rest = path[current]
-                    following = next((other for other in rest if other.node is None), None)
-                    if following is None:
-                        current.node = current.build([other.node for other in used if other.node is not None])
+                    for following in rest:
+                        if following.node is None:
+                            if following in path:
+                                cycle = listed(other.name for other in stack[stack.index(following) :])
+                                raise InputError(
+                                    f"{quoted(following.name)} depends on itself, in a cycle through {cycle}"
+                                )
+                            stack.append(following)
+                            break
+                    else:
+                        current.node = current.build([other.node for other in used])
                         built.append(current.node)
                         del path[stack.pop()]
-                    elif following in path:
-                        cycle = [other.name for other in stack[stack.index(following) :]]
-                        raise InputError(
-                            f"{quoted(following.name)} depends on itself, in a cycle through {listed(cycle)}"
-                        )
-                    else:
-                        stack.append(following)
         except MvlkitError as error:
             place = current.place if current else ""
             raise (error if str(error).startswith(place.rpartition(", ")[0]) else error.at(place)) from None
+        return built
+
+    def link(self, trees: Callable[[], Iterable[EventTree]]) -> Model:
+        """Return the model of all the definitions, and of the event trees that are then read."""
+        built, tops = self.build(), []
+        for name, place in self.tops:
+            try:
+                tops.append(Names(self.definitions).find(name).node)
+            except MvlkitError as error:
+                raise error.at(place) from None
+        found = list(trees())
         try:
-            return Model(built)
+            model = Model(built, list(dict.fromkeys(tops)) or None, trees=found)
+            model.parameters  # noqa: B018
         except MvlkitError as error:
-            raise error.at(
-                listed({each.place.rpartition(", ")[0]: 0 for each in self.definitions.values()}, 3)
-            ) from None
+            files = {each.place.rpartition(", ")[0]: 0 for each in self.definitions.values()}
+            raise error.at(listed(files, 3)) from None
+        model.unread = sorted(self.unread)
+        return model
+
+
+def helper_names(model: Model, helpers: Iterable[Expression]) -> dict[Expression, str]:
+    """Return the name of each named node, and a new one for each of the `helpers` that a writer needs to refer to."""
+    names = {node: name for name, node in model.names.exact.items()}
+    fresh = (name for name in map("Part_{}".format, count(1)) if not model.names.matches(name))
+    return names | {node: next(fresh) for node in helpers if node not in names}

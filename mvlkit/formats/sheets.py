@@ -19,6 +19,7 @@ from .. import limits
 from ..errors import InputError, LimitError, MvlkitError
 
 HEADER_WITHIN = 50  # rows that are not empty
+FORMULA_START = re.compile(r"'*[-=+@\t\r]")  # text that a spreadsheet would run, behind any guarding apostrophes
 _DELIMITERS = "\t;,|"
 _END = "END"  # a row added to the text, which an open quotation mark swallows
 _INVISIBLE = dict.fromkeys([0x200B, 0x200E, 0x200F, 0x2060, 0xFEFF, 0x1A])
@@ -131,10 +132,14 @@ def _split(text: str, delimiter: str, source: str) -> Iterator[Row]:
     number = 1
     try:
         for cells in reader:
-            yield number, _trimmed([cell.strip() for cell in cells])
+            yield number, _trimmed([_unguarded(cell.strip()) for cell in cells])
             number = reader.line_num + 1
     except csv.Error as error:
         raise InputError(f"{source}, row {number}: {error}") from None
+
+
+def _unguarded(cell: str) -> str:
+    return cell[1:] if cell[:1] == "'" and FORMULA_START.match(cell) else cell
 
 
 def _typed(rows: Iterable[tuple[int, Sequence[Any]]]) -> Iterator[Row]:

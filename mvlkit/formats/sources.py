@@ -12,9 +12,13 @@ import pandas as pd
 
 from ..errors import InputError, MvlkitWarning, listed, quoted, suggestion
 from ..model.model import Model
-from . import bif, openpsa, sheets, tables, text, xml
+from . import bif, cytml, galileo, openpsa, sheets, tables, text, xml
 from .draft import Draft
 from .headers import KINDS
+from .openpsa import includes
+from .openpsa.event_trees import EventTrees
+from .openpsa.fault_trees import FaultTrees
+from .openpsa.index import Index
 from .sheets import Sheet
 
 One: TypeAlias = str | os.PathLike[str] | pd.DataFrame
@@ -22,24 +26,24 @@ Source: TypeAlias = One | Iterable[One] | Mapping[str, pd.DataFrame]
 
 _TEXT = {".csv", ".tsv", ".tab", ".txt"}
 _WORKBOOKS = {".xlsx", ".xlsm"}
-_XML = {".xml", ".opsa", ".mef"}
+_XML = {".xml", ".opsa", ".mef", ".cytml"}
 _OTHER_WORKBOOKS = {".xls", ".xlsb", ".ods", ".numbers"}
-_NOT_YET = {".dft": "Galileo", ".cytml": "CyTML"}
-_KNOWN = {".bif", *_TEXT, *_WORKBOOKS, *_XML, *_OTHER_WORKBOOKS, *_NOT_YET}
+_READERS = {".bif": bif.read, ".dft": galileo.read}
+_KNOWN = {*_READERS, *_TEXT, *_WORKBOOKS, *_XML, *_OTHER_WORKBOOKS}
 
 
 def read_model(sources: Iterable[Source], encoding: str | None) -> Model:
     """Read all the sources into one model."""
     found: list[Sheet] = []
-    documents = []
+    documents: list[tuple[Path, xml.Element, bool]] = []
     draft = Draft()
     undecoded: dict[Path, tuple[bytes, bool]] = {}
     passed_over: list[str] = []
     given = list(_flattened(sources))
 
     def add_text(decoded: str, path: Path, required: bool) -> None:
-        if path.suffix.lower() == ".bif":
-            bif.read(decoded, str(path), draft)
+        if path.suffix.lower() in _READERS:
+            _READERS[path.suffix.lower()](decoded, str(path), draft)
         else:
             found.append(sheets.from_text(decoded, str(path), required))
 
@@ -48,21 +52,13 @@ def read_model(sources: Iterable[Source], encoding: str | None) -> Model:
             found.append(sheets.from_frame(item, title))
             continue
         suffix = item.suffix.lower()
-        if suffix in _NOT_YET:
-            raise InputError(f"{item}: {_NOT_YET[suffix]} files are not supported")
         data = text.read_bytes(item)
         if suffix in _OTHER_WORKBOOKS or data.startswith(b"\xd0\xcf\x11\xe0"):
             raise InputError(f"{item}: this kind of workbook cannot be read; save it as .xlsx, with no password")
         if suffix in _WORKBOOKS or data.startswith(b"PK\x03\x04"):
             found += sheets.from_workbook(data, title)
-        elif suffix in _XML or re.search(rb"^\W*<\?xml|<opsa-mef", data[:400].replace(b"\0", b"")):
-            root = xml.parse(data, title, encoding)
-            if root.tag == openpsa.ROOT:
-                documents.append((title, root))
-            elif required:
-                raise InputError(f"{item}, line {root.sourceline}: the root is <{root.tag}>, not <{openpsa.ROOT}>")
-            else:
-                passed_over.append(title)
+        elif suffix in _XML or re.search(rb"^\W*<\?xml|<opsa-mef|^\W*<effect", data[:400].replace(b"\0", b"")):
+            documents.append((item, xml.parse(data, title, encoding), required))
         elif (decoded := text.unicode_text(data, title, encoding)) is not None:
             add_text(decoded, item, required)
         else:
@@ -74,14 +70,41 @@ def read_model(sources: Iterable[Source], encoding: str | None) -> Model:
         for path, (data, required) in undecoded.items():
             add_text(data.decode(guess, "backslashreplace"), path, required)
 
-    events = openpsa.Events(documents)
-    passed_over += tables.read(found, draft, events.by_name)
-    events.define(draft)
-    if not draft.definitions:
+    roots = _roots(documents, encoding, passed_over)
+    index, threats = Index(roots[openpsa.ROOT]), cytml.Tree(roots[cytml.ROOT])
+    passed_over += tables.read(found, draft, [*index.events.by_name, *threats.nodes])
+    fault_trees = FaultTrees(index, draft)
+    threats.define(draft)
+    if not draft.definitions and not index.trees.by_name:
         raise InputError(f"{listed(title for title, _ in given) or 'read()'}: no model found; {KINDS}")
     if passed_over:
         _warn(f"passed over, as not part of a model: {listed(passed_over)}")
-    return draft.link()
+    model = draft.link(
+        lambda: EventTrees(fault_trees).read() if index.trees.by_name or index.initiators.by_name else ()
+    )
+    model.unread += sorted(index.unread)
+    return model
+
+
+def _roots(
+    documents: list[tuple[Path, xml.Element, bool]], encoding: str | None, passed_over: list[str]
+) -> dict[str, list[xml.Element]]:
+    """Sort the documents by their kind, leaving out those that another includes."""
+    roots: dict[str, list[xml.Element]] = {openpsa.ROOT: [], cytml.ROOT: []}
+    included: set[Path] = set()
+    for path, root, _ in documents:
+        if root.tag == openpsa.ROOT:
+            included |= includes.expand(root, path, encoding)
+    for path, root, required in documents:
+        if included and path.resolve() in included:
+            continue
+        if root.tag in roots:
+            roots[root.tag].append(root)
+        elif required or path.suffix.lower() == ".cytml":
+            raise xml.fault(root, f"the root is <{root.tag}>, not <{openpsa.ROOT}> or <{cytml.ROOT}>")
+        else:
+            passed_over.append(str(path))
+    return roots
 
 
 def _warn(message: str) -> None:

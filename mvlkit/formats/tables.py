@@ -23,6 +23,7 @@ class _States:
     name: str
     table: Table
     rows: dict[int, tuple[int, str, float | None, float | None]] = field(default_factory=dict)
+    description: str = ""
 
     @property
     def place(self) -> str:
@@ -52,6 +53,8 @@ def read(sheets: list[Sheet], draft: Draft, other_names: Iterable[str]) -> list[
     # Rows with no probabilities describe the states of a dependent component, a gate or a truth table.
     described: dict[str, _States] = {}
     for table in tables:
+        for heading in table.columns.keys() & {*values.REMARKS, *["label"] * (table.kind != "components")}:
+            draft.unread.update([f"the column {quoted(heading)}"] * (heading != "description"))
         if table.kind == "components":
             _components(table, draft, described)
         elif table.kind == "events":
@@ -68,7 +71,7 @@ def read(sheets: list[Sheet], draft: Draft, other_names: Iterable[str]) -> list[
 
     for table in tables:
         if table.kind == "gates":
-            for number, (name, text) in table.cells("gate", "formula"):
+            for number, (name, text, about) in table.cells("gate", "formula", "description"):
                 try:
                     name, states = description(values.checked_name(name))
                     if not text:
@@ -76,7 +79,8 @@ def read(sheets: list[Sheet], draft: Draft, other_names: Iterable[str]) -> list[
                     steps = formula.parse(text)
                 except MvlkitError as error:
                     raise error.at(table.place(number)) from None
-                draft.define(name, table.place(number), formula.names_in(steps), partial(_gate, name, steps, states))
+                build = partial(_gate, name, steps, states, about)
+                draft.define(name, table.place(number), formula.names_in(steps), build)
 
     rest = [sheet for sheet, table in keyed if table is None]
     known = Names(dict.fromkeys([*draft.definitions, *described, *other_names]))
@@ -92,8 +96,10 @@ def read(sheets: list[Sheet], draft: Draft, other_names: Iterable[str]) -> list[
         if found is None:
             strays += [sheet.source] * bool(sheet.rows)
             continue
+        draft.unread.update(["the remarks beside a table"] * bool(found.remarks))
         inputs, output, probabilities = outcome(list(found.columns))
         name, states = description(output)
+        about = states.description if states else ""
         if name in draft.definitions:
             role = "whose probabilities this table gives" if probabilities else "the last column, and so the output"
             raise InputError(
@@ -102,7 +108,7 @@ def read(sheets: list[Sheet], draft: Draft, other_names: Iterable[str]) -> list[
         if probabilities:
             event = states.table.kind == "events" if states else all(table.kind != "components" for table in tables)
             own = (*states.columns()[::2], len(states.rows)) if states else None
-            draft.define(name, found.place(), inputs, partial(dependent_component, event, name, found, own))
+            draft.define(name, found.place(), inputs, partial(dependent_component, event, name, found, own, about))
         else:
             draft.define(name, found.place(), inputs, partial(_truth_table, name, found, states))
 
@@ -119,8 +125,8 @@ def _components(table: Table, draft: Draft, described: dict[str, _States]) -> No
     numerals = table.numerals("probability", "performance")
     found: dict[str, _States] = {}
     states = None
-    for number, (name, state, label, chance, output) in table.cells(
-        "component", "state", "label", "probability", "performance"
+    for number, (name, state, label, chance, output, about) in table.cells(
+        "component", "state", "label", "probability", "performance", "description"
     ):
         try:
             key = _state_number(state, name)
@@ -129,6 +135,7 @@ def _components(table: Table, draft: Draft, described: dict[str, _States]) -> No
                 states = found.get(name) or found.setdefault(name, _States(values.checked_name(str(name)), table))
             if key in states.rows:
                 raise InputError(f"state {key} of {quoted(states.name)} is already in row {states.rows[key][0]}")
+            states.description += f"\n{about}" * (about not in states.description)
             probability = values.probability(numerals.probability(chance), states.name) if chance else None
             states.rows[key] = (
                 number,
@@ -145,7 +152,9 @@ def _components(table: Table, draft: Draft, described: dict[str, _States]) -> No
             _describe(described, states)
             continue
         try:
-            node = Component(name, probabilities, labels=labels, performance=performance)
+            node = Component(
+                name, probabilities, labels=labels, performance=performance, description=states.description
+            )
         except MvlkitError as error:
             raise error.at(states.place) from None
         draft.add(node, states.place)
@@ -167,20 +176,24 @@ def _state_number(text: str, name: str) -> int:
 
 def _events(table: Table, draft: Draft, described: dict[str, _States]) -> None:
     numerals = table.numerals("probability")
-    for number, (name, chance) in table.cells("event", "probability"):
+    for number, (name, chance, about) in table.cells("event", "probability", "description"):
         if name and not chance:
-            _describe(described, _States(str(name), table, dict.fromkeys((0, 1), (number, "", None, None))))
+            _describe(described, _States(str(name), table, dict.fromkeys((0, 1), (number, "", None, None)), about))
             continue
         try:
-            event = Event(name, numerals.probability(chance))
+            event = Event(name, numerals.probability(chance), description=about)
         except MvlkitError as error:
             raise error.at(table.place(number)) from None
         draft.add(event, table.place(number))
 
 
-def _gate(name: str, steps: list[formula.Step], states: _States | None, inputs: list[Expression]) -> Expression:
+def _gate(
+    name: str, steps: list[formula.Step], states: _States | None, about: str, inputs: list[Expression]
+) -> Expression:
     labels, _, performance = states.columns() if states else (None, None, None)
-    gate = formula.run(steps, inputs).named(name, labels, performance)
+    gate = formula.run(steps, inputs).named(
+        name, labels, performance, about or (states.description if states else None)
+    )
     if states and len(states.rows) != gate._radix:
         raise InputError(f"{quoted(name)} has {gate._radix} states, but {states.place} lists {len(states.rows)}")
     return gate
@@ -196,5 +209,5 @@ def _truth_table(name: str, table: Table, states: _States | None, inputs: list[E
         )  # fmt: skip
     except MvlkitError as error:
         raise error.within(table.sheet.source) from None
-    gate._describe(name, None, performance)
+    gate._describe(name, None, performance, states.description if states else None)
     return gate

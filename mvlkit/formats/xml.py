@@ -1,13 +1,16 @@
-"""Parsing XML safely: no entities, no network, and line numbers for messages."""
+"""XML, parsed with no entities and no network, with its files and lines in messages, and written."""
 
+import math
 import re
+from collections.abc import Container
 from typing import Any
 
 from .. import limits
-from ..errors import InputError, LimitError
+from ..errors import InputError, LimitError, quoted
 from .text import unicode_text
 
 Element = Any  # lxml's element
+SOURCE = "{mvlkit}source"  # an attribute that says which file an element and its contents came from
 
 _DECLARATION = re.compile(r"\s*<\?xml[^>]*\?>")
 
@@ -38,4 +41,87 @@ def parse(data: bytes, source: str, encoding: str | None = None) -> Element:
         parser.error_log.filter_types([etree.ErrorTypes.WAR_UNDECLARED_ENTITY])
     ):
         raise InputError(f"{source}: XML entities are never expanded; write their text in place")
+    mark(root, source)
     return root
+
+
+def mark(element: Element, source: str) -> None:
+    """Note the file that an element came from."""
+    element.set(SOURCE, "".join(letter if letter.isprintable() else "?" for letter in source))
+
+
+def place(element: Element) -> str:
+    """Return an element's file and line."""
+    holder = element
+    while (source := holder.get(SOURCE)) is None:
+        holder = holder.getparent()
+    return f"{source}, line {element.sourceline}"
+
+
+def fault(element: Element, cause: str) -> InputError:
+    """Return an error at an element."""
+    return InputError(f"{place(element)}: {cause}")
+
+
+def unsupported(element: Element) -> InputError:
+    """Return the error for an element that cannot stand where it does."""
+    tag, parent = (str(node.tag).rpartition("}")[2] for node in (element, element.getparent()))
+    name = f" {quoted(element.get('name'))}" if "name" in element.attrib else ""
+    return fault(element, f"<{tag}>{name} inside <{parent}> is not supported")
+
+
+def allow(element: Element, attributes: Container[str], children: Container[str]) -> None:
+    """Refuse loose text, and any other attribute or child. Attributes in a namespace are about the document."""
+    for name in element.keys():  # noqa: SIM118
+        if name not in attributes and not name.startswith("{"):
+            raise fault(element, f"<{element.tag}> has no attribute {quoted(name)}")
+    for each in element:
+        if each.tag not in children:
+            raise unsupported(each)
+    for loose in (element.text, *(each.tail for each in element)):
+        if loose and not loose.isspace():
+            raise fault(element, f"the text {quoted(loose.strip())} cannot stand directly in <{element.tag}>")
+
+
+def attribute(element: Element, name: str) -> str:
+    """Return an attribute that must be there."""
+    value: str = element.get(name, "").strip()
+    if not value:
+        raise fault(element, f"<{element.tag}> needs a {name!r} attribute")
+    return value
+
+
+def number(element: Element, name: str) -> float:
+    """Return an attribute that must be a finite number."""
+    text = attribute(element, name)
+    try:
+        if math.isfinite(value := float(text.replace("_", " "))):
+            return value
+    except ValueError:
+        pass
+    raise fault(element, f"{name}={quoted(text)} is not a number")
+
+
+def root(tag: str) -> Element:
+    """Start a document."""
+    from lxml import etree
+
+    return etree.Element(tag)
+
+
+def child(parent: Element, tag: str, text: str | None = None, /, **attributes: str) -> Element:
+    """Add an element, and return it."""
+    element = parent.makeelement(tag, attributes)
+    try:
+        element.text = text
+    except ValueError:
+        raise InputError(f"XML cannot hold the control characters in {quoted(text)}") from None
+    parent.append(element)
+    return element
+
+
+def dump(top: Element) -> bytes:
+    """Return a document in UTF-8."""
+    from lxml import etree
+
+    return bytes(etree.tostring(top, encoding="UTF-8", xml_declaration=True, pretty_print=True))

@@ -6,8 +6,9 @@ import math
 import pandas as pd
 import plotly.graph_objects as go
 
+from ..answers.varying import Given
 from ..palette import LINE, state_colours
-from ..system import Given, System
+from ..system import System
 
 
 def text(value: object) -> str:

@@ -19,11 +19,11 @@ def changed(model: Model, base: Floats, changes: object) -> Floats:
     result = base.copy()
     for name, given in values.pairs(changes, "the probabilities"):
         node = model.component(name)
-        result[model.slots(node)] = _replacement(model, base, node, given)
+        result[model.slots(node)] = replacement(model, base, node, given)
     return result
 
 
-def _replacement(model: Model, base: Floats, node: Component, given: Any) -> Floats:
+def replacement(model: Model, base: Floats, node: Component, given: Any) -> Floats:
     """Return a component's part of the vector from a table, a list, a dict by state, or an event's number."""
     if model.parents(node):
         try:
@@ -52,7 +52,7 @@ def swept(model: Model, base: Floats, columns: Iterable[tuple[Any, Any]], index:
                 blocks.append(np.empty((len(index), len(base[model.slots(node)]))))
                 for row, (place, cell) in enumerate(zip(places, cells, strict=True)):
                     try:
-                        blocks[-1][row] = _replacement(model, base, node, cell)
+                        blocks[-1][row] = replacement(model, base, node, cell)
                     except MvlkitError as error:
                         raise error.at(place) from None
             else:

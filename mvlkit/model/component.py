@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
+from fractions import Fraction
+from functools import cached_property
 from typing import Any, Self
 
 from .. import limits
 from ..errors import InputError, quoted
 from . import conditional, values
 from .expression import Expression, expressions
+from .quantity import Quantity, spelt
 from .values import Floats
 
 
@@ -35,8 +38,10 @@ class Component(Expression):
         *,
         parents: Iterable[Expression] = (),
         labels: Iterable[str] | None = None,
-        performance: Iterable[float] | None = None,
+        performance: Iterable[float | Fraction] | None = None,
+        description: str | None = None,
     ) -> None:
+        self._describe(name, None, None, description)
         labels = None if labels is None else values.items(labels, "the labels")
         if given := _parents(parents):
             radix = conditional.count_states(probabilities, given)
@@ -73,23 +78,42 @@ class Component(Expression):
 class Event(Component):
     """A basic event of a fault tree. State 1 is the failure, and has the given probability.
 
-    With `parents`, that is a table as for `Component`, whose rows may each be the one probability.
+    That may be a quantity, such as `exponential(1e-4)`, which is then its `law`. With `parents`, it is a table
+    as for `Component`, whose rows may each be the one probability.
 
     >>> flood = Event("Flood", 0.25)
     >>> flood.probabilities, Event("Short", {0: 0.0, 1: 0.5}, parents=[flood]).probabilities.tolist()
     ((0.75, 0.25), [[1.0, 0.0], [0.5, 0.5]])
     """
 
+    law: Quantity | None = None
     _failure = 1
+    _place = ""  # in a file, for a law that turns out to give no probability
+    _members: tuple[str, ...] = ()  # of a common-cause group, which this event fails
 
-    def __init__(self, name: str, probability: Any, *, parents: Iterable[Expression] = ()) -> None:
+    def __init__(
+        self, name: str, probability: Any, *, parents: Iterable[Expression] = (), description: str | None = None
+    ) -> None:
+        self._describe(name, None, None, description)
         if given := _parents(parents):
             self._fill(name, given, 2, None, None, lambda _: conditional.table(self, probability))
+        elif isinstance(probability, Quantity):
+            self.__dict__.update(law=probability, _radix=2)
         else:
+            values.refuse_distribution(probability)
             failed = values.probability(probability, name)
-            self.__dict__.update(name=values.checked_name(name), probabilities=(1.0 - failed, failed), _radix=2)
+            self.__dict__.update(probabilities=(1.0 - failed, failed), _radix=2)
+
+    @cached_property
+    def probabilities(self) -> Any:  # type: ignore[override]
+        """Of states 0 and 1. Those of a law are at the default mission time."""
+        assert self.law is not None
+        failed = values.probability(self.law.value(), self.name)
+        return 1.0 - failed, failed
 
     def __repr__(self) -> str:
+        if self.law is not None:
+            return f"<Event {self._title}, {spelt(self.law)}>"
         return f"<Event {self._title}, {'dependent' if self.parents else f'probability {self.probabilities[1]:g}'}>"
 
 

@@ -31,6 +31,12 @@ def failed_states(top: Expression, failure_state: int, level: object = None) -> 
     return np.asarray((np.arange(top._radix) >= number) == bool(failure_state))
 
 
+def worse_states(top: Expression, failure_state: int, state: object = None) -> NDArray[np.bool_]:
+    """Return which states are `state` or worse. By default that is the worst alone."""
+    number, states = failure_state * (top._radix - 1) if state is None else top._state(state), np.arange(top._radix)
+    return np.asarray(states >= number if failure_state else states <= number)
+
+
 def plainly_monotone(top: Expression, failure_state: int) -> dict[Component, bool]:
     """Say of each component whether, on every route to the top, its getting worse cannot make things better."""
     nodes = bottom_up([top], summands)

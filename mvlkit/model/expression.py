@@ -11,7 +11,7 @@ import re
 from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, NoReturn
+from typing import Any, NoReturn, TypeVar
 
 import numpy as np
 
@@ -21,6 +21,7 @@ from . import values
 from .values import ANY, Exact
 
 State = int | float | str
+Node = TypeVar("Node")
 
 COMPARISONS: dict[str, Callable[[Any, Any], bool]] = {
     "==": operator.eq,
@@ -48,7 +49,9 @@ class Expression:
     """
 
     name: str | None
+    description: str | None = None
     parents: tuple[Expression, ...] = ()
+    _group: Any = None  # of common causes, which this is a member or an event of
     _inputs: tuple[Expression, ...] = ()
     _labels: tuple[str, ...] | None = None
     _performance: tuple[Exact, ...] | None = None
@@ -64,7 +67,10 @@ class Expression:
         """What each state adds to a total, or None where it adds its number."""
         return None if self._performance is None else tuple(map(values.plain, self._performance))
 
-    def named(self, name: str, labels: Iterable[str] | None = None, performance: Iterable[float] | None = None) -> Gate:
+    def named(
+        self, name: str, labels: Iterable[str] | None = None, performance: Iterable[float | Fraction] | None = None,
+        description: str | None = None,
+    ) -> Gate:  # fmt: skip
         """Return a gate that is always in the same state as this, with a name to ask for it by."""
         if isinstance(self, Gate) and self.name is None:
             gate = type(self)(self._kind, self._inputs, self.__dict__.get("_radix"), self._detail)
@@ -73,12 +79,14 @@ class Expression:
         else:
             gate = Gate("same", (self,), self._radix)
         gate.__dict__.update(_labels=self._labels, _performance=self._performance)
-        gate._describe(name, labels, performance)
+        gate._describe(name, labels, performance, description)
         return gate
 
-    def _describe(self, name: str, labels: object, performance: object) -> None:
+    def _describe(self, name: str, labels: object, performance: object, description: object = None) -> None:
         fields = self.__dict__
         fields["name"] = values.checked_name(name)
+        if description is not None:
+            fields["description"] = values.checked_description(description)
         if labels is not None:
             texts = tuple(str(label) for label in self._per_state(labels, "labels"))
             if len(set(texts)) < len(texts) or not all(text.strip() for text in texts):
@@ -314,13 +322,11 @@ def logic(kind: str, given: Iterable[object], detail: Any = None) -> Gate:
     return Gate(kind, inputs, 2, detail)
 
 
-def bottom_up(
-    tops: Iterable[Expression], inputs: Callable[[Expression], Sequence[Expression]] = lambda node: node._inputs
-) -> list[Expression]:
+def bottom_up(tops: Iterable[Node], inputs: Callable[[Any], Sequence[Node]] = lambda node: node._inputs) -> list[Node]:
     """Return everything below the tops once, each node after its inputs, leaves from left to right."""
-    order: list[Expression] = []
-    seen: set[Expression] = set()
-    stack: list[tuple[Any, Iterator[Expression]]] = [(None, iter(tops))]
+    order: list[Node] = []
+    seen: set[Node] = set()
+    stack: list[tuple[Any, Iterator[Node]]] = [(None, iter(tops))]
     while stack:
         for node in stack[-1][1]:
             if node not in seen:

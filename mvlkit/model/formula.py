@@ -29,11 +29,11 @@ _TOKEN = re.compile(
 _SPELLINGS = {"=": "==", ";": ",", "\N{GREATER-THAN OR EQUAL TO}": ">=", "\N{LESS-THAN OR EQUAL TO}": "<="}
 _OPERATORS = {"|": ("or", 1), "^": ("xor", 2), "&": ("and", 3), "~": ("not", 4)}
 
-# Each function's gate, its arguments (x an input, n a number, s a state), and the form that messages show.
+# Each function's gate, its arguments (x an input, n a number, s a state, ? if optional), and its form in messages.
 _FUNCTIONS: dict[str, tuple[Callable[..., Gate], str, str]] = {
     "min": (gates.minimum, "x*", "min(A, B, ...)"),
     "max": (gates.maximum, "x*", "max(A, B, ...)"),
-    "j": (gates.J, "xs", "J(A, state)"),
+    "j": (gates.J, "xsn?", "J(A, state) or J(A, state, states)"),
     "atleast": (gates.atleast, "nx*", "atleast(k, A, B, ...)"),
     "between": (gates.between, "nnx*", "between(k, l, A, B, ...)"),
     "total": (gates.total, "x*", "total(A, B, ...)"),
@@ -76,9 +76,9 @@ def parse(text: str) -> list[Step]:
 
     def argument(call: _Open) -> str:
         pattern = _FUNCTIONS[call.operation][1]
-        if call.count > len(pattern) and pattern[-1] != "*":
+        if call.count > len(pattern.rstrip("?")) and pattern[-1] != "*":
             raise misused(call)
-        return pattern.rstrip("*")[: call.count][-1]
+        return pattern.rstrip("*?")[: call.count][-1]
 
     if "threshold" in text.lower():
         # Its bounds are the one place where a comma in a number would still give a formula.
@@ -122,7 +122,7 @@ def parse(text: str) -> list[Step]:
                 waiting[-1].count += 1
                 expects = argument(waiting[-1])
             elif (call := waiting.pop()).operation != "(":
-                if call.count < len(_FUNCTIONS[call.operation][1].rstrip("*")):
+                if call.count < len(_FUNCTIONS[call.operation][1].removesuffix("n?").rstrip("*")):
                     raise misused(call)
                 steps.append((call.operation, None, call.count))
             compared = False

@@ -60,10 +60,12 @@ def maximum(*inputs: Inputs, name: str | None = None, labels: Labels = None) -> 
     return finished(_widest("max", inputs), name, labels)
 
 
-def J(x: Expression, state: State, *, name: str | None = None, labels: Labels = None) -> Gate:
-    """Return the J gate: the top state of `x` when `x` is in `state`, and otherwise 0."""
+def J(
+    x: Expression, state: State, states: int | None = None, *, name: str | None = None, labels: Labels = None
+) -> Gate:
+    """Return the J gate: its top state when `x` is in `state`, and otherwise 0. It has `states`, or as many as `x`."""
     inputs = expressions([[x]], "J")
-    return finished(Gate("J", inputs, x._radix, x._state(state)), name, labels)
+    return finished(Gate("J", inputs, x._radix if states is None else _count(states), x._state(state)), name, labels)
 
 
 def atleast(k: int, *inputs: Inputs, name: str | None = None, labels: Labels = None) -> Gate:
@@ -122,8 +124,15 @@ def threshold(x: Expression, *bounds: float | Iterable[float], name: str | None 
 
 def constant(state: int, states: int = 2, *, name: str | None = None, labels: Labels = None) -> Gate:
     """Return a gate with `states` states that is always in `state`, such as a house event."""
-    state, states = (values.whole(state, "the state of a constant"), values.whole(states, "the number of states"))
-    limits.check(states, limits.STATES, "states")
-    if states < 2 or state >= states:
-        raise InputError(f"a constant needs two or more states, and one of them: not state {state} of {states}")
+    state, states = values.whole(state, "the state of a constant"), _count(states)
+    if state >= states:
+        raise InputError(f"a constant with {states} states cannot be in state {state}")
     return finished(Gate("constant", (), states, state), name, labels)
+
+
+def _count(states: object) -> int:
+    count = values.whole(states, "the number of states")
+    limits.check(count, limits.STATES, "states")
+    if count < 2:
+        raise InputError(f"a gate needs two or more states, not {count}")
+    return count

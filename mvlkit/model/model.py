@@ -2,19 +2,22 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 
 import numpy as np
 
-from ..errors import InputError
+from ..errors import InputError, quoted
 from .component import Component, Event
 from .evaluate import deterministic_table
+from .event_tree import EventTree
 from .expression import Expression, Gate, bottom_up, causes
 from .names import Names
+from .quantity import Parameter, Quantity
 from .values import Floats
 
 
 class Model:
-    """Everything below `roots`, with the components' parents ignored if it is `independent`.
+    """Everything below `roots` and in the event `trees`, with the components' parents ignored if it is `independent`.
 
     `families` gives the parents of every node that has parents or children, parents first. A gate that
     is a parent is there too, as a certain function of its components. Such nodes are called tied.
@@ -24,10 +27,17 @@ class Model:
     """
 
     def __init__(
-        self, roots: Iterable[Expression], tops: Iterable[Expression] | None = None, independent: bool = False
-    ) -> None:
+        self, roots: Iterable[Expression], tops: Iterable[Expression] | None = None, independent: bool = False,
+        trees: Iterable[EventTree] = (),
+    ) -> None:  # fmt: skip
+        roots, trees = list(roots), list(trees)
+        collected = (formula for tree in trees for path in tree._paths for formula in path.formulas)
         # `nodes` is stored first and lists inputs first, so that pickling never recurses.
-        self.nodes = bottom_up(roots, causes)
+        self.nodes = bottom_up([*roots, *collected], causes)
+        self.trees = trees
+        self.unread: list[str] = []  # remarks in the files that it was read from, which it does not keep
+        if len({tree.name for tree in trees}) < len(trees):
+            raise InputError("two event trees have the same initiating event")
         self.names = Names.of(self.nodes)
         self.components = [node for node in self.nodes if isinstance(node, Component)]
         self.families = {} if independent else _families(self.components)
@@ -37,18 +47,35 @@ class Model:
             self.offsets[node] = self.size
             self.size += math.prod(self.shape(node))
         if tops is None:
-            used = {below for node in self.nodes for below in causes(node)}
-            unused = [node for node in self.nodes if node not in used]
+            used = {below for node in (bottom_up(roots, causes) if trees else self.nodes) for below in causes(node)}
+            unused = [node for node in roots if node not in used and not node._group]
             tops = [node for node in unused if node._inputs] or [node for node in unused if node in self.families]
         self.tops = list(tops)
         self.failure_state = int(all(isinstance(node, Event) for node in self.components))
 
+    @cached_property
+    def laws(self) -> dict[Event, Quantity]:
+        """The events whose probabilities are quantities."""
+        return {node: node.law for node in self.components if isinstance(node, Event) and node.law is not None}
+
+    @cached_property
+    def parameters(self) -> Names[Parameter]:
+        """The parameters that the laws and the event trees use."""
+        factors = (factor for tree in self.trees for path in tree._paths for factor in path.factors)
+        found: dict[str, Parameter] = {}
+        for node in bottom_up([*self.laws.values(), *factors]):
+            if isinstance(node, Parameter) and found.setdefault(node.name, node) is not node:
+                raise InputError(f"two different parameters are named {quoted(node.name)}")
+        return Names(found)
+
     def probabilities(self) -> Floats:
-        """Return the flat vector of the probabilities that the components were given."""
+        """Return the flat vector of the probabilities that the components were given, with gaps for the laws."""
         vector: list[float] = []
         for node in self.offsets:
             if not isinstance(node, Component):
                 vector += deterministic_table(node, self.families[node]).ravel().tolist()
+            elif node in self.laws:
+                vector += [math.nan, math.nan]
             else:
                 vector += np.ravel(node.probabilities).tolist() if node.parents else node.probabilities
         return np.array(vector, np.float64)
@@ -81,4 +108,5 @@ def _families(components: list[Component]) -> dict[Expression, Sequence[Expressi
             found[node] = [below for below in bottom_up([node]) if isinstance(below, Component)]
         return found.setdefault(node, node.parents)
 
-    return {node: found[node] for node in bottom_up((node for node in components if node.parents), parents)}
+    children: list[Expression] = [node for node in components if node.parents]
+    return {node: found[node] for node in bottom_up(children, parents)}

@@ -48,8 +48,7 @@ class Names(Generic[T]):
 
     def find(self, name: object) -> T:
         """Return the thing called `name`, or raise InputError with the nearest names."""
-        if isinstance(name, Expression):
-            name = name.name
+        name = getattr(name, "name", name)
         if not isinstance(name, str):
             raise InputError(f"expected the name of a component or gate, not {quoted(name)}")
         matches = self.matches(name)

@@ -28,6 +28,21 @@ def checked_name(name: object) -> str:
     return str(name)
 
 
+def checked_description(text: object) -> str | None:
+    """Return a description, or None for one that is empty."""
+    if text is not None and not isinstance(text, str):
+        raise InputError(f"a description must be text, not {quoted(text)}")
+    return (text.strip() or None) if text else None
+
+
+def refuse_distribution(value: object) -> None:
+    """A SciPy distribution could mean two things, so the user has to say which."""
+    if hasattr(value, "cdf"):
+        raise InputError(
+            "say what a distribution is of: mv.lifetime(d) for a time to failure, or mv.uncertain(d) for a number"
+        )
+
+
 def items(values: object, what: str) -> list[Any]:
     """Return an ordered collection as a list."""
     if type(values) is list:
@@ -96,6 +111,14 @@ def exact(value: Any, what: str) -> Exact:
         return int(Decimal(repr(rounded)))
     simple = Fraction(rounded).limit_denominator(10_000)
     return simple if float(simple) == rounded else Fraction(repr(rounded))
+
+
+def fractions(text: object) -> list[Exact] | None:
+    """Read exact performances as the writers spell them, such as "0 1/3 600"."""
+    try:
+        return None if text is None else [Fraction(*map(int, word.split("/", 1))) for word in str(text).split()]
+    except (ValueError, ZeroDivisionError):
+        raise InputError(f"performances must be whole numbers or fractions, not {quoted(text)}") from None
 
 
 def plain(value: Exact) -> int | float:

@@ -1,0 +1,247 @@
+"""Networks of MIN, MAX and J gates for diagrams, and for gates of other kinds.
+
+The method carries the irredundant covers of Minato and Morreale over to several states. It looks for any function
+between a lower and an upper one. At each variable, sets of its states are taken from the smallest up, and each gets a
+term for just what no larger set can cover. What is covered is a don't-care from then on. Equal parts are made once.
+"""
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import cache, reduce
+from itertools import combinations
+from typing import Any
+
+from ..compiler.cache import Cache
+from ..compiler.compiled import Options
+from ..diagram.forest import Forest
+from ..model.component import Component
+from ..model.copies import altered, with_parts
+from ..model.event_tree import EventTree, Path
+from ..model.expression import Expression, Gate, Total, bottom_up, causes, named_inputs
+from ..model.gates import constant, total
+from ..model.model import Model
+
+MOST_LEVELS = 150  # the search recurses, a few calls to a level
+MOST_STEPS = 400_000
+
+
+class _TooHard(Exception):
+    """The search has used up its steps."""
+
+
+class _Gates:
+    """Makes gates of one radix, each only once."""
+
+    def __init__(self, radix: int) -> None:
+        self.top = radix - 1
+        self._known: dict[tuple[Any, ...], Gate] = {}
+
+    def gate(self, kind: str, inputs: Sequence[Expression], detail: int | None = None) -> Gate:
+        key = (kind, detail, *sorted(map(id, inputs)))
+        if key not in self._known:
+            self._known[key] = Gate(kind, tuple(inputs), self.top + 1, detail)
+        return self._known[key]
+
+    def constant(self, value: int) -> Gate:
+        return self.gate("constant", (), value)
+
+    def operands(self, kind: str, node: Expression) -> Sequence[Expression]:
+        """Return a short gate's inputs if it is one of ours and of this kind, and otherwise the node itself."""
+        ours = isinstance(node, Gate) and self._known.get((kind, None, *sorted(map(id, node._inputs)))) is node
+        return node._inputs if ours and len(node._inputs) < 50 else [node]
+
+    def joined(self, kind: str, given: Sequence[Expression]) -> Expression:
+        neutral, decisive = map(self.constant, (self.top, 0) if kind == "min" else (0, self.top))
+        inputs = dict.fromkeys(each for node in given for each in self.operands(kind, node) if each is not neutral)
+        if decisive in inputs or not inputs:
+            return decisive if inputs else neutral
+        return next(iter(inputs)) if len(inputs) == 1 else self.gate(kind, list(inputs))
+
+    def sum_of(self, terms: list[tuple[Expression, Expression]]) -> Expression:
+        """Return the MAX of the terms' MINs, with an input that several of them have taken out."""
+        rows = [dict.fromkeys(self.operands("min", self.joined("min", term))) for term in terms]
+        result = []
+        while rows:
+            common = max(rows[0], key=lambda node: sum(node in row for row in rows))
+            rests = [self.joined("min", [each for each in row if each is not common]) for row in rows if common in row]
+            result.append(self.joined("min", [common, self.joined("max", rests)]))
+            rows = [row for row in rows if common not in row]
+        return self.joined("max", result)
+
+    def literal(self, node: Expression, states: Sequence[int]) -> Expression:
+        """Return a gate that is at its top in the given states of `node`, and otherwise 0."""
+        if len(states) == node._radix:
+            return self.constant(self.top)
+        if node._radix == 2 and states[0]:
+            return node
+        return self.joined("max", [self.gate("J", [node], state) for state in states])
+
+
+class _Search:
+    """Covers of intervals, over a small store of its own in which the terminals are their values."""
+
+    def __init__(self, forest: Forest, inputs: Sequence[Expression], gates: _Gates) -> None:
+        self._inputs, self._gates, self._steps = inputs, gates, 0
+        self._nodes: list[tuple[int, tuple[int, ...]]] = [(len(inputs), ())] * int(forest.starts[0])
+        self._nodes += [
+            (forest.level(n), tuple(forest.children(n))) for n in range(forest.starts[0], forest.starts[-1])
+        ]
+        self._unique = {node: number for number, node in enumerate(self._nodes)}
+        self._min, self._max = self._operation(min), self._operation(max)
+        self._beyond = self._operation(lambda need, have: need if need > have else 0)
+        self._within = self._operation(lambda need, most: need if need <= most else 0)
+        self.cover = cache(self._cover)
+
+    def _node(self, level: int, children: tuple[int, ...]) -> int:
+        if len(set(children)) == 1:
+            return children[0]
+        if (number := self._unique.setdefault((level, children), len(self._nodes))) == len(self._nodes):
+            self._nodes.append((level, children))
+        return number
+
+    def _cofactors(self, node: int, level: int) -> tuple[int, ...]:
+        own, children = self._nodes[node]
+        return children if own == level else (node,) * self._inputs[level]._radix
+
+    def _operation(self, function: Callable[[int, int], int]) -> Callable[[int, int], int]:
+        @cache
+        def apply(a: int, b: int) -> int:
+            level = min(self._nodes[a][0], self._nodes[b][0])
+            if level == len(self._inputs):
+                return function(a, b)
+            self._steps += 1
+            if self._steps > MOST_STEPS:
+                raise _TooHard
+            return self._node(level, tuple(map(apply, self._cofactors(a, level), self._cofactors(b, level))))
+
+        return apply
+
+    def _cover(self, lower: int, upper: int) -> tuple[Expression, int]:
+        """Return a gate that lies between two functions, and its own function."""
+        gates, top = self._gates, self._gates.top
+        for value in (0, top, *range(1, top)):
+            if not self._beyond(lower, value) and not self._beyond(value, upper):
+                return gates.constant(value), value
+        level = min(self._nodes[lower][0], self._nodes[upper][0])
+        variable, rest, most = self._inputs[level], list(self._cofactors(lower, level)), self._cofactors(upper, level)
+        states, terms = range(len(rest)), []
+        reached = [0] * len(rest)
+        allowed = {each: reduce(self._min, (most[state] for state in each)) for each in _sets(len(rest))}
+        # If one function serves every state, the variable is not needed.
+        chosen = list(allowed)[-1:] if not self._beyond(reduce(self._max, rest), allowed[tuple(states)]) else allowed
+        for subset in chosen:
+            need = 0
+            for state in subset:
+                own = self._within(rest[state], allowed[subset])
+                for larger in allowed:
+                    own = self._beyond(own, allowed[larger]) if own and set(subset) < set(larger) else own
+                need = self._max(need, own)
+            if not need:
+                continue
+            gate, function = self.cover(need, allowed[subset])
+
+            def fits(state: int, value: int, function: int = function) -> bool:
+                return not self._beyond(self._min(value, function), most[state])
+
+            values = [*states[:-1], top]  # those of the variable itself, which is the simplest literal
+            if subset == (states[-1],) and len(states) <= top + 1 and all(map(fits, states, values)):
+                literal = variable if not all(fits(state, top) for state in states) else gates.constant(top)
+            else:
+                values = [top * (state in subset) for state in states]
+                literal = gates.literal(variable, subset)
+            terms.append((literal, gate))
+            for state, value in enumerate(values):
+                reached[state] = self._max(reached[state], self._min(value, function))
+                rest[state] = self._beyond(rest[state], reached[state])
+        return gates.sum_of(terms), self._node(level, tuple(reached))
+
+
+def _sets(count: int) -> list[tuple[int, ...]]:
+    """Return the sets of states that a literal may select, the smallest first: of many states, only the ends."""
+    states = tuple(range(count))
+    if count <= 4:
+        return [each[::-1] for size in states for each in combinations(states[::-1], size + 1)]
+    ends = [part for size in range(2, count + 1) for part in (states[-size:], states[:size])]
+    return list(dict.fromkeys([*((state,) for state in reversed(states)), *ends]))
+
+
+def _node_by_node(forest: Forest, inputs: Sequence[Expression], gates: _Gates) -> Expression:
+    """Return a network with a term for each distinct child of each node."""
+    made: dict[int, Expression] = {value: gates.constant(value) for value in range(gates.top + 1)}
+    for level in reversed(range(len(inputs))):
+        for node, children in enumerate(forest.layer(level).tolist(), int(forest.starts[level])):
+            ways: dict[int, list[int]] = {}
+            for state, child in enumerate(children):
+                ways.setdefault(child, []).append(state)
+            terms = ([gates.literal(inputs[level], states), made[child]] for child, states in ways.items() if child)
+            made[node] = gates.joined("max", [gates.joined("min", term) for term in terms])
+    return made[int(forest.roots[0])]
+
+
+def network(forest: Forest, inputs: Sequence[Expression], radix: int) -> Gate:
+    """Return an unnamed gate of `radix` states for a forest's first diagram, with an input for each level."""
+    gates, root = _Gates(radix), int(forest.roots[0])
+    candidates = [_node_by_node(forest, inputs, gates)]
+    if len(inputs) <= MOST_LEVELS and forest.size < MOST_STEPS // 20 and max(radix, *forest.radices, 2) <= 32:
+        with suppress(_TooHard, RecursionError):
+            candidates.insert(0, _Search(forest, inputs, gates).cover(root, root)[0])
+    given = set(inputs)
+    best = min(candidates, key=lambda top: sum(len(n._inputs) for n in _own(top, given)))
+    if best in given or not best._inputs:  # a lone input or constant still needs a gate, to carry the name and radix
+        return Gate("min", (best,) if best._radix == radix else (best, constant(radix - 1, radix)), radix)
+    assert isinstance(best, Gate)
+    return best
+
+
+def _own(top: Expression, given: set[Expression]) -> list[Expression]:
+    return [node for node in bottom_up([top], lambda node: () if node in given else node._inputs) if node not in given]
+
+
+def rewritten(model: Model, holds: Callable[[Gate], bool], options: Options) -> Model:
+    """Return a model in which each gate that a format does not hold is a network over the same inputs."""
+    new: dict[Expression, Expression] = {}
+    forests: dict[Any, Forest] = {}
+    for node in model.nodes:
+        if not isinstance(node, Gate) or _is_open(node) or (holds(node) and not any(map(_is_open, node._inputs))):
+            new[node] = with_parts(node, map(new.get, causes(node))) if causes(node) else node
+            continue
+        sums = [*bottom_up(node._inputs, lambda each: each._inputs if _is_open(each) else ()), node]
+        inputs = [each for each in sums[:-1] if not _is_open(each)]
+        stand_ins = [_stand_in(each, f"x{index}") for index, each in enumerate(inputs)]
+        copies: dict[Expression, Expression] = {
+            old: total(c) if isinstance(old, Total) else c for old, c in zip(inputs, stand_ins, strict=True)
+        }
+        for each in (each for each in sums if each not in copies):
+            copies[each] = with_parts(each, [copies[below] for below in each._inputs], name=None)
+        votes = node._kind in ("atleast", "between", "xor") and len(inputs) == len(node._inputs)
+        key = (node._kind, node._detail, *(each._radix for each in inputs)) if votes else node
+        if key not in forests:
+            whole = Cache(Model([copies[node]])).compiled(copies[node], replace(options, order=tuple(stand_ins)))
+            forests[key] = whole.parts[0].forest
+        fields = {"_performance": node._sums if isinstance(node, Total) else node._performance, "_labels": node._labels}
+        if isinstance(node, Total) and not node._labels:
+            fields["_labels"] = tuple(map(str, node.states))
+        gate = network(forests[key], [new[each] for each in inputs], node._radix)
+        kept = set(bottom_up([gate], lambda each: () if each.name else each._inputs))
+        if idle := [new[each] for each in named_inputs(node) if new[each] not in kept]:
+            # An input that makes no difference still belongs to the model.
+            radix, never = node._radix, constant(0, node._radix)
+            gate = Gate("max", (gate, Gate("min", (never, *(Gate("J", (n,), radix, 0) for n in idle)), radix)), radix)
+        new[node] = altered(gate, name=node.name, description=node.description, **fields)
+
+    def path(old: Path) -> Path:
+        return replace(old, formulas=tuple(new[formula] for formula in old.formulas))
+
+    trees = [EventTree._of(tree.name, map(path, tree._paths)) for tree in model.trees]
+    named = [new[node] for node in model.nodes if node.name is not None]
+    return Model(named, [new[top] for top in model.tops], trees=trees)
+
+
+def _is_open(node: Expression) -> bool:
+    """An unnamed total is part of the gate that uses it, so its sums are never listed."""
+    return isinstance(node, Total) and node.name is None
+
+
+def _stand_in(node: Expression, name: str) -> Component:
+    return Component(name, [1 / node._radix] * node._radix, performance=node._amounts)

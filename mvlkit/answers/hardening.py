@@ -1,0 +1,146 @@
+"""Hardening and Plan: which countermeasures to take."""
+
+from __future__ import annotations
+
+import html
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from itertools import product
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .. import limits
+from ..analysis import hardening
+from ..analysis.hardening import Variants
+from ..analysis.inference import Query
+from ..errors import InputError, listed
+from ..formats import countermeasures
+from ..formats.countermeasures import Countermeasure
+from ..model import values
+from ..model.component import Component
+from ..model.direction import best_first, worse_states
+from ..model.expression import State
+from ..model.values import Floats
+from .frames import html_table
+
+HEURISTIC = "Heuristic: there are too many combinations to try, so better plans may exist."
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """Some `countermeasures`, their `cost`, the `risk` that is left, and the hardened `system`.
+
+    `exact` says whether it is proved the best.
+    """
+
+    countermeasures: tuple[str, ...]
+    cost: float
+    risk: float
+    exact: bool
+    system: Any = field(repr=False)
+
+    def __repr__(self) -> str:
+        taken = listed(self.countermeasures, 50) or "Do nothing"
+        return f"{taken}: cost {self.cost:,.10g}, risk {self.risk:.6g}" + f"\n{HEURISTIC}" * (not self.exact)
+
+
+class Hardening:
+    """The plans that no other beats in both cost and risk, from `System.hardening`. It is immutable.
+
+    >>> import mvlkit as mv
+    >>> options = [{"component": "TX1", "copies": 1, "cost": 5}, {"component": "Hydro", "copies": 1, "cost": 90}]
+    >>> mv.example("power_grid").hardening(options).within(10)
+    Copy TX1: cost 5, risk 0.0015013
+    """
+
+    def __init__(self, query: Query, table: Any, state: State | None, change: Callable[[Any], Any]) -> None:
+        assert query.top is not None
+        self._model, self._change = query.cache.model, change
+        self._measures = countermeasures.read(table, self._model, query.probabilities)
+        self._choices, self._taken = [], []
+        for node in dict.fromkeys(measure.node for measure in self._measures):
+            own = [measure for measure in self._measures if measure.node is node]
+            taken, tables = _variants(node, own, query.probabilities[self._model.slots(node)])
+            self._taken.append(taken)
+            self._choices.append(Variants(node, np.array([sum(m.cost for m in each) for each in taken], float), tables))
+        failed = worse_states(query.top, query.options.failure_state, state)
+        self._front = hardening.front(query, failed, self._choices)
+
+    @property
+    def exact(self) -> bool:
+        """Whether every combination was weighed. If not, the plans come from a heuristic search."""
+        return self._front.exact
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return the cost-risk front, from the cheapest plan to the safest."""
+        front = self._front
+        return pd.DataFrame(
+            {"cost": front.costs, "risk": front.risks, "countermeasures": map(self._names, front.picks)}
+        )
+
+    def cheapest(self, target: float) -> Plan:
+        """Return the cheapest plan whose risk is at most `target`. Raises InputError if there is none."""
+        risks = self._front.risks
+        if risks[-1] > (most := values.probability(target, "the target") * (1 + hardening.TIE)):
+            found = "" if self.exact else " that the heuristic search found"
+            raise InputError(f"no plan{found} reaches a risk of {target:g}; the lowest is {risks[-1]:.6g}")
+        return self._plan(int((risks <= most).argmax()))
+
+    def within(self, budget: float) -> Plan:
+        """Return the safest plan that costs at most `budget`."""
+        if values.number(budget, "the budget") < 0:
+            raise InputError("the budget cannot be negative")
+        return self._plan(int(np.searchsorted(self._front.costs, budget * (1 + hardening.TIE), "right")) - 1)
+
+    def __repr__(self) -> str:
+        count = f"{len(self._front.costs):,} plans on the cost-risk front of {len(self._measures)} countermeasures."
+        return f"{count} {'Exact.' if self.exact else HEURISTIC}"
+
+    def _repr_html_(self) -> str:
+        return f"<p>{html.escape(repr(self))}</p>{html_table(self.to_frame())}"
+
+    def _names(self, picks: np.ndarray) -> tuple[str, ...]:
+        chosen = {measure.name for taken, pick in zip(self._taken, picks, strict=True) for measure in taken[pick]}
+        return tuple(measure.name for measure in self._measures if measure.name in chosen)
+
+    def _plan(self, index: int) -> Plan:
+        front, picks = self._front, self._front.picks[index]
+        pairs = ((each, pick) for each, pick in zip(self._choices, picks, strict=True) if pick)
+        system = self._change(
+            {each.node: each.tables[pick].reshape(self._model.shape(each.node)) for each, pick in pairs}
+        )
+        return Plan(self._names(picks), float(front.costs[index]), float(front.risks[index]), front.exact, system)
+
+
+def _variants(node: Component, own: list[Countermeasure], table: Floats) -> tuple[list[list[Countermeasure]], Floats]:
+    """Return each set of a component's countermeasures, and its table. New probabilities exclude each other."""
+    replacing, adding = ([each for each in own if (each.table is None) == wanted] for wanted in (False, True))
+    cheapest: dict[int, list[Countermeasure]] = {0: []}  # way to each number of copies
+    for measure in adding:
+        for copies, taken in list(cheapest.items()):
+            rivals = cheapest.get(copies + measure.copies, [*taken, measure]), [*taken, measure]
+            cheapest[copies + measure.copies] = min(rivals, key=lambda each: sum(m.cost for m in each))
+        limits.check(len(cheapest), limits.STATES, f"numbers of copies of {node._title}")
+    sets = [[*first, *rest] for first, rest in product([[], *([each] for each in replacing)], cheapest.values())]
+    rows = [table if not each or each[0].table is None else each[0].table for each in sets]
+    return sets, np.array(
+        [_best_of(node, row, 1 + sum(m.copies for m in each)) for row, each in zip(rows, sets, strict=True)]
+    )
+
+
+def _best_of(node: Component, table: Floats, count: int) -> Floats:
+    """Return the table of the best of `count` independent copies, by sums and products alone."""
+    worst_first = list(best_first(node))[::-1]
+    power, result = table.reshape(-1, node._radix)[:, worst_first], None
+
+    def better(a: Floats, b: Floats) -> Floats:
+        below = np.pad(np.cumsum(a, axis=1)[:, :-1], ((0, 0), (1, 0)))
+        return np.minimum(a * np.cumsum(b, axis=1) + b * below, 1.0)
+
+    while count:
+        result = result if count % 2 == 0 else power if result is None else better(result, power)
+        power, count = better(power, power), count // 2
+    assert result is not None
+    return result[:, worst_first].ravel()

@@ -1,0 +1,123 @@
+"""Sequences: the outcomes of an initiating event."""
+
+from __future__ import annotations
+
+import html
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from ..analysis.inference import Query, explained
+from ..analysis.probability import sweep_together
+from ..errors import InputError, quoted
+from ..model.event_tree import EventTree, Path, conjunctions
+from ..model.evidence import evidence_from
+from ..model.expression import Expression, logic
+from ..model.names import Names
+from ..model.quantity import Quantity
+from ..model.settings import Settings
+from ..model.values import Floats
+from .frames import html_table
+from .varying import Given, Varying
+
+if TYPE_CHECKING:
+    from ..drawing.graph import Drawing
+
+Term = tuple[str, tuple[Quantity, ...], Expression]  # of a sequence: its name, some factors, and a gate
+
+
+class Sequences(Varying):
+    """The sequences of an event tree, from `System.sequences`. It is immutable.
+
+    Their probabilities are exact, with the success branches, and all come from one shared diagram.
+    `sequences[name]` is a system whose top is 1 when that sequence occurs, for its cut sets and importance.
+    """
+
+    def __init__(self, tree: EventTree, query: Query, settings: Settings, topped: Callable[[Expression], Any]) -> None:
+        self.name, self._tree, self._query, self._settings, self._topped = tree.name, tree, query, settings, topped
+        self._model, self._probabilities = query.cache.model, query.probabilities
+        self._factors = tuple(dict.fromkeys(factor for path in tree._paths for factor in path.factors))
+        self._gates, self._terms = query.cache.get(("terms", tree), partial(_terms, tree))
+
+    @cached_property
+    def names(self) -> tuple[str, ...]:
+        """The sequences, in the order of their first paths."""
+        return tuple(dict.fromkeys(path.sequence for path in self._tree._paths))
+
+    def probabilities(self, *, given: Given = None) -> pd.Series:
+        """Return the probability of each sequence, or its frequency if the initiating event has one."""
+        factors = replace(self._settings, laws={}).evaluated(list(self._factors))[1]
+        return self._answers([], np.empty((1, 0)), factors, given, None).iloc[0].rename(self.name)
+
+    def to_frame(self, *, given: Given = None) -> pd.DataFrame:
+        """Return a row for each path: the state at each fork that it passes, its sequence and its probability."""
+        paths, rows = self._tree._paths, []
+        for path in paths:
+            names = [name for name, _ in path.choices]  # a linked tree may fork on the same event again
+            rows.append({name + "'" * names[:i].count(name): state for i, (name, state) in enumerate(path.choices)})
+        ends = pd.DataFrame({"sequence": [path.sequence for path in paths], "probability": self._by_path(given)})
+        return pd.concat([pd.DataFrame(rows).fillna(""), ends], axis=1).rename_axis("path")
+
+    def draw(self, *, given: Given = None) -> Drawing:
+        """Return the event tree as a Graphviz graph, with each path's probability at its end."""
+        from ..drawing.event_tree import draw_event_tree
+
+        return draw_event_tree(self._tree, self._by_path(given))
+
+    def __getitem__(self, name: str) -> Any:
+        name = Names(dict(zip(self.names, self.names, strict=True))).find(name)
+        terms = [term for term in self._terms if term[0] == name]
+        if len(terms) > 1 or any(terms[0][1] != path.factors for path in self._tree._paths):
+            raise InputError(f"the paths to {quoted(name)} collect factors of their own, so it is not one gate")
+        cache = self._query.cache
+        return self._topped(cache.get(("sequence", self._tree, name), lambda: [terms[0][2].named(name)])[0])
+
+    __iter__ = None
+
+    def __repr__(self) -> str:
+        return f"<Sequences of {quoted(self.name)}: {len(self.names):,} sequences on {len(self._tree._paths):,} paths>"
+
+    def _repr_html_(self) -> str:
+        return f"<p>{html.escape(repr(self)[1:-1])}</p>{html_table(self.probabilities().to_frame('probability'))}"
+
+    @property
+    def _subject(self) -> tuple[str, Any]:
+        return self.name, self.names[-1]
+
+    def _answers(self, slots: list[int], rows: Floats, factors: Floats, given: Given, executor: Any) -> pd.DataFrame:
+        found, totals = self._weighed(self._terms, slots, rows, factors, given, executor), {}  # type: ignore[var-annotated]
+        for (name, _, _), column in zip(self._terms, found.T, strict=True):
+            totals[name] = totals.get(name, 0.0) + column
+        return pd.DataFrame(totals).rename_axis(columns="sequence")
+
+    def _by_path(self, given: Given) -> Floats:
+        terms = [(path.sequence, path.factors, gate) for path, gate in self._gates.items()]
+        factors = replace(self._settings, laws={}).evaluated(list(self._factors))[1]
+        return np.asarray(self._weighed(terms, [], np.empty((1, 0)), factors, given, None)[0])
+
+    def _weighed(
+        self, terms: list[Term], slots: list[int], rows: Floats, factors: Floats, given: Given, executor: Any
+    ) -> Floats:
+        query, tops = replace(self._query, evidence=evidence_from(self._model, given)), [gate for _, _, gate in terms]
+        found = explained(query, lambda query: sweep_together(query, tops, slots, rows, executor))[:, 1::2]
+        columns = {factor: column for column, factor in enumerate(self._factors)}
+        for index, (_, own, _) in enumerate(terms):
+            found[:, index] *= factors[:, [columns[factor] for factor in own]].prod(axis=1)
+        return found
+
+
+def _terms(tree: EventTree) -> tuple[dict[Path, Expression], list[Term]]:
+    """Paths to one sequence with the same factors are joined by OR. Those that have nothing but factors add up."""
+    if not tree._paths:
+        raise InputError(f"the event tree of {quoted(tree.name)} has no paths")
+    gates = conjunctions(tree._paths)
+    groups: dict[tuple[Any, ...], list[Expression]] = {}
+    for path, gate in gates.items():
+        groups.setdefault(
+            (path.sequence, path.factors, path if path.factors and not path.formulas else None), []
+        ).append(gate)
+    return gates, [(key[0], key[1], logic("or", [ways]) if ways[1:] else ways[0]) for key, ways in groups.items()]

@@ -1,0 +1,198 @@
+"""The questions that vary the probabilities: sweeps, curves over time, and uncertainty."""
+
+from __future__ import annotations
+
+import html
+import warnings
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .. import limits
+from ..errors import InputError, MvlkitError, MvlkitWarning, quoted
+from ..model import changes, values
+from ..model.expression import State, bottom_up
+from ..model.model import Model
+from ..model.quantity import MISSION_TIME, Quantity, checked_time, is_deviate
+from ..model.settings import Settings
+from ..model.values import Floats
+from ..progress import Progress
+from .frames import html_table, sweep_frame
+
+Given = Mapping[Any, State] | None
+TIME = "mission_time"
+BATCH = 1 << 22  # probabilities that laws give at a time
+
+
+class Varying(ABC):
+    """What a system and the sequences of an event tree can both be asked."""
+
+    _model: Model
+    _probabilities: Floats
+    _settings: Settings
+    _factors: tuple[Quantity, ...] = ()
+
+    @abstractmethod
+    def _answers(self, slots: list[int], rows: Floats, factors: Floats, given: Given, executor: Any) -> pd.DataFrame:
+        """Return a row for each row of probabilities at the slots, and of the factors' values."""
+
+    @property
+    @abstractmethod
+    def _subject(self) -> tuple[str, Any]:
+        """A title, and the column that matters most."""
+
+    def sweep(
+        self, sets: pd.DataFrame | Mapping[Any, Any], *, given: Given = None, executor: Any = None
+    ) -> pd.DataFrame:
+        """Return the probabilities for each row of `sets`, many rows to a pass over the diagram.
+
+        A column is headed "Component=State" or `(component, state)`, and one state of a component may be
+        left to take the rest. A column headed by a name alone holds what `with_probabilities` takes, or the values of
+        a parameter or of "mission_time". One number of a conditional table is headed
+        "Component=State | Parent=State, ...". `executor` shares the rows out, as for `simulate`.
+
+        >>> import mvlkit as mv
+        >>> mv.example("power_grid")["Transmission"].sweep({"TX1=Down": [0.1, 0.2]})
+        state      0      1
+        0      0.005  0.995
+        1      0.010  0.990
+        """
+        return self._swept(sets if isinstance(sets, pd.DataFrame) else sweep_frame(sets), given, executor)[0]
+
+    def over_time(self, times: Iterable[float] | None = None, *, given: Given = None) -> pd.DataFrame:
+        """Return the probabilities at each of some times in hours, by default 201 from 0 to the mission time."""
+        hours = np.linspace(0, self._settings.fixed[MISSION_TIME], 201) if times is None else times
+        index = pd.Index(list(map(checked_time, values.items(hours, "the times"))), float, name="hours")
+        return self.sweep(pd.DataFrame({MISSION_TIME: index}, index), given=given)
+
+    def uncertainty(
+        self, trials: int = 1000, *, seed: int | None = None, given: Given = None, executor: Any = None
+    ) -> Uncertainty:
+        """Draw every uncertain quantity once for each trial, and return the spread of the exact probabilities.
+
+        >>> import mvlkit as mv
+        >>> chance = mv.lognormal(0.01, 3)
+        >>> both = mv.System(mv.Event("A", chance) & mv.Event("B", chance))
+        >>> round(float(both.uncertainty(100_000, seed=1).mean[1] / both.probabilities()[1]), 1)
+        1.6
+        """
+        limits.check(trials := values.whole(trials, "the number of trials"), limits.TRIALS, "trials")
+        seed = int(np.random.SeedSequence().generate_state(1)[0]) if seed is None else values.whole(seed, "the seed")
+        fixed = self._settings.fixed
+        nodes = bottom_up([*self._settings.laws.values(), *self._factors], lambda n: () if n in fixed else n._inputs)
+        if trials < 2 or not any(map(is_deviate, nodes)):
+            raise InputError("uncertainty needs two or more trials, and a number such as mv.lognormal(1e-3, 3) to draw")
+        sets = pd.DataFrame(index=pd.RangeIndex(trials, name="trial"))
+        samples, clipped = self._swept(sets, given, executor, np.random.default_rng(seed))
+        if clipped:
+            warnings.warn(f"{clipped:,} drawn probabilities were outside 0 to 1, and were clipped", MvlkitWarning, 2)
+        point = self.sweep(sets[:1], given=given).iloc[0].rename("point")
+        return Uncertainty(self._subject[0], samples, point, seed, clipped, self._subject[1])
+
+    def _swept(
+        self, sets: pd.DataFrame, given: Given, executor: Any, rng: np.random.Generator | None = None
+    ) -> tuple[pd.DataFrame, int]:
+        model, settings, varied, columns = self._model, self._settings, {}, []
+        for key, cells in sets.items():
+            if (node := self._quantity(key)) is None:
+                columns.append((key, cells))
+                continue
+            try:
+                varied[node] = np.array(
+                    [checked_time(x) if node is MISSION_TIME else values.number(x, "a cell") for x in cells]
+                )
+            except MvlkitError as error:
+                raise error.at(f"column {quoted(key)} of the sweep") from None
+        slots, rows = changes.swept(
+            model, self._probabilities, columns, sets.index.tolist() if columns else [0] * len(sets)
+        )
+        taken = set(slots)
+        laws = {
+            event: law for event, law in settings.laws.items() if (varied or rng) and model.offsets[event] not in taken
+        }
+        width, parts, clipped = max(BATCH // (len(laws) + len(self._factors) + 1), 64), [], 0
+        with Progress("Varying", len(sets) > width) as progress:
+            for start in range(0, len(sets) or 1, width):
+                part = slice(start, start + width)
+                now = replace(settings, laws=laws, fixed={**settings.fixed, **{n: v[part] for n, v in varied.items()}})
+                drawn, factors, count = now.evaluated(list(self._factors), len(rows[part]), rng)
+                parts.append(
+                    self._answers(slots + now.slots(model), np.hstack((rows[part], drawn)), factors, given, executor)
+                )
+                clipped += count
+                progress.report(start / (len(sets) or 1))
+        return pd.concat(parts).set_axis(sets.index), clipped
+
+    def _quantity(self, key: Any) -> Quantity | None:
+        """Return the parameter or the time that a column's heading names, unless it names a component."""
+        if isinstance(key, Quantity):
+            return key if key is MISSION_TIME else self._model.parameters.find(key)
+        if not isinstance(key, str) or key in self._model.names.exact:
+            return None
+        if self._model.parameters.matches(key):
+            return self._model.parameters.find(key)
+        return MISSION_TIME if key == TIME else None
+
+
+@dataclass(frozen=True, eq=False)
+class Uncertainty:
+    """The exact probabilities of each trial, in `samples`, with the `point` values that the means of the inputs give.
+
+    `clipped` counts the drawn probabilities that were outside 0 to 1.
+    """
+
+    name: str
+    samples: pd.DataFrame
+    point: pd.Series
+    seed: int
+    clipped: int
+    _main: Any
+
+    @property
+    def mean(self) -> pd.Series:
+        """The mean over the trials."""
+        return self.samples.mean().rename("mean")
+
+    def quantiles(self, levels: Iterable[float] = (0.05, 0.5, 0.95)) -> pd.DataFrame:
+        """Return a row for each level."""
+        return self.samples.quantile([values.probability(x, "a quantile") for x in values.items(levels, "the levels")])
+
+    def histogram(self, of: State | None = None, bins: int = 40) -> pd.DataFrame:
+        """Return the `trials` from each `lower` to `upper` edge, for one state or sequence, by default the failure.
+
+        The bins are equal on a log scale if the values span decades.
+        """
+        samples = self.samples[self._column(of)].to_numpy()
+        low, high = samples.min(), samples.max()
+        space = np.geomspace if 0 < 10 * low < high else np.linspace
+        counts, edges = np.histogram(samples, space(low, high, max(values.whole(bins, "bins"), 1) + 1))
+        return pd.DataFrame({"lower": edges[:-1], "upper": edges[1:], "trials": counts})
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return the point value, the mean with its standard error, the deviation and three quantiles."""
+        deviation = self.samples.std().rename("deviation")
+        error = (deviation / len(self.samples) ** 0.5).rename("standard_error")
+        quantiles = self.quantiles().T.set_axis(["5%", "median", "95%"], axis=1)
+        return pd.concat([self.point, self.mean, error, deviation, quantiles], axis=1)
+
+    def _column(self, of: State | None) -> Any:
+        columns = self.samples.columns
+        if of is None or of in columns:
+            return self._main if of is None else of
+        if isinstance(of, int) and 0 <= of < len(columns):
+            return columns[of]
+        raise InputError(f"{quoted(self.name)} has no state or sequence {quoted(of)}")
+
+    def __repr__(self) -> str:
+        return f"{self._title()}\n{self.to_frame().to_string(float_format='{:.4g}'.format)}"
+
+    def _repr_html_(self) -> str:
+        return f"<p>{html.escape(self._title())}</p>{html_table(self.to_frame(), digits=4)}"
+
+    def _title(self) -> str:
+        clipped = f"; {self.clipped:,} draws were clipped to 0 or 1" * bool(self.clipped)
+        return f"{self.name}: {len(self.samples):,} trials, seed {self.seed}{clipped}"

@@ -1,0 +1,304 @@
+"""Threat trees in CyTML, read and written. `cytml.xsd` is the schema.
+
+All states in a tree are numbered on one scale. A node that declares a smaller `radix` uses the scale's highest
+id for its own top state, just as it would count in a mixed-radix MIN.
+"""
+
+from collections import Counter, deque
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from functools import partial
+from math import fsum
+from typing import Any
+
+from .. import limits
+from ..errors import InputError, LimitError, MvlkitError, listed, quoted
+from ..model import gates, values
+from ..model.component import Component, Event
+from ..model.expression import Expression, Gate
+from ..model.model import Model
+from . import xml
+from .draft import Draft, helper_names
+from .xml import Element, child
+
+ROOT = "effect"
+_TITLED = ("threat", "cause")
+_FIELDS = ("name", "probability", "performance")
+
+# A title, or a gate: its type, its value, and the plans of its inputs.
+Plan = str | tuple[str, int | None, tuple[Any, ...]]
+
+
+@dataclass(slots=True)
+class _Node:
+    """All that the elements with one title say. Each fact is kept with the element that first gave it."""
+
+    title: str
+    place: str
+    facts: dict[Any, tuple[Any, Element]] = field(default_factory=dict)
+    descriptions: dict[str, None] = field(default_factory=dict)
+    ids: set[int] = field(default_factory=set)
+    effects: list[Plan] = field(default_factory=list)
+
+    def learn(self, key: Any, value: Any, element: Element, what: str) -> None:
+        """Note a fact, unless it contradicts an earlier one."""
+        if key not in self.facts:
+            self.facts[key] = value, element
+        elif (known := self.facts[key])[0] != value:
+            shown = "" if key == "logic" else f": {quoted(value)} against {quoted(known[0])}"
+            raise xml.fault(element, f"{what} of {quoted(self.title)} contradicts that at {xml.place(known[1])}{shown}")
+
+    def fact(self, key: Any) -> Any:
+        """Return a fact, or None."""
+        return self.facts.get(key, (None,))[0]
+
+
+class Tree:
+    """The titled nodes of some documents, merged."""
+
+    def __init__(self, roots: Iterable[Element]) -> None:
+        self.nodes: dict[str, _Node] = {}
+        self._top = 1  # the highest state id
+        for root in roots:
+            self._titled(root)
+
+    def define(self, draft: Draft) -> None:
+        """Add the nodes to the draft. One that is only a title may be defined there already."""
+        for node in self.nodes.values():
+            plan = _merged(node) if node.effects else node.fact("logic")
+            if plan is not None:
+                draft.define(node.title, node.place, list(_titles(plan)), partial(self._gate, node, plan))
+            elif node.title not in draft.definitions or any(node.fact((i, "probability")) for i in node.ids):
+                draft.define(node.title, node.place, (), partial(self._component, node))
+
+    def _titled(self, element: Element) -> tuple[str, list[int]]:
+        """Read an effect, a threat or a cause. Return its title and the states that it lists here."""
+        xml.allow(element, ("id",), ("data", "logic", *_TITLED))
+        if not len(element) or element[0].tag != "data" or len(element.findall("data")) > 1:
+            raise xml.fault(element, f"<{element.tag}> must start with one <data>")
+        data, *inner = element
+        parts = _fields(data, ("title", "description", "states"))
+        if not (title := " ".join(_text(parts.get("title")).split())):
+            raise xml.fault(data, "<data> needs a <title>")
+        node = self.nodes.get(title) or self.nodes.setdefault(title, _Node(title, xml.place(element)))
+        if description := _text(parts.get("description")):
+            node.descriptions[description] = None
+        ids = self._states(node, parts["states"]) if "states" in parts else []
+        if len(inner) > 1:
+            raise xml.fault(inner[1], f"{quoted(title)} has several inputs; put them in one <logic> of type min or max")
+        if inner and element.tag == ROOT:
+            node.effects.append(self._plan(inner[0]))
+        elif inner:
+            node.learn("logic", self._plan(inner[0]), inner[0], "the logic")
+        return title, ids
+
+    def _states(self, node: _Node, states: Element) -> list[int]:
+        xml.allow(states, ("radix", "event"), ("state",))
+        if "radix" in states.attrib:
+            node.learn("radix", max(self._id(states, "radix", -1) + 1, 2), states, "the radix")
+        if states.get("event", "false") not in ("true", "false"):
+            raise xml.fault(states, f"event={quoted(states.get('event'))} is neither true nor false")
+        if "event" in states.attrib:
+            node.learn("event", states.get("event") == "true", states, "the direction")
+        ids = [self._id(state, "id") for state in states]
+        for number, state in zip(ids, states, strict=True):
+            for tag, element in _fields(state, _FIELDS, ("id",)).items():
+                text: Any = _text(element)
+                if text and (tag == "name" or text.upper() != "TBD"):
+                    value = text if tag == "name" else _number(element, text, node.title)
+                    node.learn((number, tag), value, element, f"the {tag} of state {number}")
+        node.ids.update(ids)
+        return list(dict.fromkeys(ids))
+
+    def _id(self, element: Element, name: str, shift: int = 0) -> int:
+        text = xml.attribute(element, name)
+        if not (text.isascii() and text.isdigit() and len(text) < 10 and int(text) < limits.STATES):
+            raise xml.fault(element, f"{name}={quoted(text)} is not a whole number below {limits.STATES:,}")
+        self._top = max(self._top, int(text) + shift)
+        return int(text) + shift
+
+    def _plan(self, element: Element) -> Plan:
+        if element.tag != "logic":
+            return self._titled(element)[0]
+        kind = xml.attribute(element, "type").lower()
+        if kind not in ("min", "max", "j", "constant"):
+            raise xml.fault(element, f"the logic type {quoted(kind)} is none of min, max, j and constant")
+        xml.allow(element, ("id", "type") if kind in ("min", "max") else ("id", "type", "value"), ("logic", *_TITLED))
+        if len(element) != {"j": 1, "constant": 0}.get(kind, len(element) or 1):
+            raise xml.fault(element, f"a {kind} gate cannot have {len(element)} inputs")
+        if kind == "j" and "value" not in element.attrib:
+            title, ids = self._titled(element[0]) if element[0].tag != "logic" else ("", [])
+            if len(ids) != 1:
+                raise xml.fault(element, f"a j gate needs a value, or an input that lists one state, not {len(ids)}")
+            return kind, ids[0], (title,)
+        value = self._id(element, "value") if kind in ("j", "constant") else None
+        return kind, value, tuple([self._plan(each) for each in element])
+
+    def _columns(self, node: _Node) -> tuple[list[int], list[str] | None, list[Any] | None]:
+        """Return a node's state ids, its labels and its performances."""
+        ids = [*range((node.fact("radix") or self._top + 1) - 1), self._top]
+        if extra := node.ids - set(ids):
+            raise InputError(f"{quoted(node.title)} has the state ids {listed(ids)}, and not {min(extra)}")
+        names, amounts = ([node.fact((number, tag)) for number in ids] for tag in ("name", "performance"))
+        if 0 < amounts.count(None) < len(ids):
+            raise InputError(f"only some states of {quoted(node.title)} have a performance")
+        labels = [name or str(state) for state, name in enumerate(names)] if any(names) else None
+        return ids, labels, None if None in amounts else amounts
+
+    def _component(self, node: _Node, _: object) -> Expression:
+        ids, labels, performance = self._columns(node)
+        row = [node.fact((number, "probability")) for number in ids]
+        rest = max(fsum([1.0, *(-chance for chance in row if chance)]), 0.0)
+        if row.count(None) > 1 and rest > values.SUM_TOLERANCE:
+            missing = listed(number for number, chance in zip(ids, row, strict=True) if chance is None)
+            raise InputError(
+                f"{quoted(node.title)} leaves {rest:.6g} to its states {missing}; list all but one of them"
+            )
+        row = [(rest if row.count(None) == 1 else 0.0) if chance is None else chance for chance in row]
+        kind = Event if node.fact("event") and len(ids) == 2 else Component
+        checked = values.distribution(row, node.title)
+        component = kind._filled(node.title, (), len(ids), labels, performance, lambda _: checked)
+        component._describe(node.title, None, None, "\n\n".join(node.descriptions))
+        return component
+
+    def _gate(self, node: _Node, plan: Plan, inputs: list[Expression]) -> Expression:
+        ids, labels, performance = self._columns(node)
+        gate = self._built(plan, len(ids), iter(inputs))
+        if gate._radix < len(ids) or (gate.name is None and not gate._inputs):
+            gate = gates.minimum(gate, gates.constant(len(ids) - 1, len(ids)))
+        return gate.named(node.title, labels, performance, "\n\n".join(node.descriptions))
+
+    def _built(self, plan: Plan, radix: int, inputs: Iterator[Expression]) -> Expression:
+        """Return a gate of at most `radix` states."""
+        if isinstance(plan, str):
+            node = next(inputs)
+            if node._radix > radix:
+                raise InputError(f"{node._title} has {node._radix} states, so a gate with {radix} needs a j on it")
+            return node
+        kind, value, below = plan
+        if value is None:
+            nodes = [self._built(each, radix, inputs) for each in below]
+            return gates.minimum(nodes) if kind == "min" else gates.maximum(nodes)
+        if kind == "constant":
+            if radix - 1 <= value < self._top:
+                raise InputError(f"the constant {value} is not a state of a gate with radix {radix}")
+            return gates.constant(min(value, radix - 1), radix)
+        node = self._built(below[0], self._top + 1, inputs)
+        if node._radix - 1 <= value < self._top:
+            return gates.minimum(gates.constant(0, radix), gates.J(node, 0, radix))
+        return gates.J(node, min(value, node._radix - 1), radix)
+
+
+def _fields(element: Element, tags: tuple[str, ...], attributes: tuple[str, ...] = ()) -> dict[str, Element]:
+    xml.allow(element, attributes, tags)
+    found = {each.tag: each for each in element}
+    if len(found) < len(element):
+        raise xml.fault(element, f"<{element.tag}> holds each of {listed(tags)} at most once")
+    return found
+
+
+def _text(element: Element | None) -> str:
+    if element is not None and len(element):
+        raise xml.unsupported(element[0])
+    return "" if element is None else str(element.text or "").strip()
+
+
+def _number(element: Element, text: str, title: str) -> Any:
+    try:
+        if element.tag == "performance":
+            return (values.fractions(text) or [])[0] if "/" in text else values.exact(float(text), "a performance")
+        return values.probability(float(text.replace("_", " ")), title)
+    except MvlkitError as error:
+        raise error.at(xml.place(element)) from None
+    except ValueError:
+        raise xml.fault(element, f"the {element.tag} {quoted(text)} is not a number with a decimal point") from None
+
+
+def _titles(plan: Plan) -> Iterator[str]:
+    if isinstance(plan, str):
+        yield plan
+    else:
+        for each in plan[2]:
+            yield from _titles(each)
+
+
+def _merged(node: _Node) -> Plan:
+    """Join the threats that several files give for one effect. Where no file says how, the worst prevails."""
+    plans = list(dict.fromkeys([*node.effects, *[node.fact("logic")] * ("logic" in node.facts)]))
+    if len(plans) == 1:
+        return plans[0]
+    lists = [plan if isinstance(plan, tuple) and plan[1] is None else ("min", None, (plan,)) for plan in plans]
+    kinds = {kind for kind, _, inputs in lists if len(inputs) > 1} or {kind for kind, _, _ in lists}
+    if len(kinds) > 1:
+        raise InputError(f"{node.place}: the files combine the threats to {quoted(node.title)} by both min and max")
+    return kinds.pop(), None, tuple(dict.fromkeys(each for _, _, inputs in lists for each in inputs))
+
+
+def holds(gate: Gate) -> bool:
+    """Whether a gate can be written as it is. Others have to be synthesised first."""
+    return gate._kind in ("min", "max", "and", "or", "same", "J", "not", "constant")
+
+
+def write(model: Model, probabilities: Mapping[Expression, Iterable[float]]) -> bytes:
+    """Return the tree of a model's one top, given each titled node's probabilities.
+
+    A node is written out where it is nearest the root, and is only a title elsewhere.
+    """
+    top, scale = model.tops[0], max(node._radix for node in model.nodes)
+    titles = helper_names(model, shared(model))
+    root = xml.root(ROOT)
+    waiting, written, counter = deque([(root, top, True, 1)]), {top}, iter(range(1 << 62))
+
+    def number(node: Expression, state: int) -> str:
+        return str(scale - 1 if state == node._radix - 1 else state)
+
+    def add(parent: Element, node: Expression, depth: int) -> None:
+        if node in titles:
+            element = child(parent, "threat" if depth <= 3 and node._inputs else "cause")
+            waiting.append((element, node, node not in written, depth))
+            written.add(node)
+        else:
+            waiting.append((child(parent, "logic"), node, True, depth))
+
+    while waiting:
+        element, node, first, depth = waiting.popleft()
+        if depth > limits.XML_DEPTH - 5:
+            raise LimitError(f"{node._title} is deeper than the limit of {limits.XML_DEPTH} nested elements allows")
+        if element.tag != "logic":
+            data = child(element, "data")
+            child(data, "title", titles[node])
+            if first and node.description:
+                child(data, "description", node.description)
+            if first:
+                states = child(data, "states", **{"radix": str(node._radix)} if node._radix < scale else {})
+                states.attrib.update({"event": "true"} if isinstance(node, Event) else {})
+                for state, chance in enumerate(probabilities[node]):
+                    row = node._labels and node._labels[state], repr(float(chance))
+                    holder = child(states, "state", id=number(node, state))
+                    for tag, text in zip(
+                        _FIELDS, (*row, node._performance and str(node._performance[state])), strict=True
+                    ):
+                        if text:
+                            child(holder, tag, str(text))
+            if first and isinstance(node, Gate):
+                waiting.append((child(element, "logic"), node, True, depth + 1))
+            continue
+        assert isinstance(node, Gate)
+        element.set("type", {"and": "min", "same": "min", "or": "max", "not": "j"}.get(node._kind, node._kind.lower()))
+        if node._kind in ("J", "not", "constant"):
+            element.set("value", number((*node._inputs, node)[0], node._detail or 0))
+        for below in node._inputs:
+            add(element, below, depth + 1)
+    for element in root.iter(ROOT, "logic", *_TITLED):
+        element.set("id", str(next(counter)))
+    return xml.dump(root)
+
+
+def shared(model: Model) -> list[Expression]:
+    """Return the gates that need a title so as to be written only once. A J of a titled node is as short as one."""
+    uses = Counter(below for node in model.nodes for below in node._inputs)
+    return [
+        node
+        for node, count in uses.items()
+        if count > 1 and node.name is None and node._inputs and (node._inputs[1:] or node._inputs[0].name is None)
+    ]

@@ -1,0 +1,160 @@
+"""Gates, basic and house events, parameters and common-cause groups, as definitions in a draft."""
+
+from functools import partial
+from typing import Any
+
+from ...errors import InputError, MvlkitError, quoted
+from ...model import gates, values
+from ...model.common_cause import common_cause, first_level
+from ...model.component import Component, Event
+from ...model.expression import Expression
+from ...model.quantity import Parameter, Quantity
+from .. import xml
+from ..draft import Draft
+from ..xml import Element
+from . import terms
+from .index import Entry, Index, Scope
+
+
+class FaultTrees:
+    """Adds an index's events to a draft. They may also use what the draft holds already."""
+
+    def __init__(self, index: Index, draft: Draft) -> None:
+        self.index, self.draft, self.parameters = index, draft, Draft()
+        self._resolved: dict[Scope, dict[tuple[str, str], str]] = {}
+        self._dual = {entry.name for entry in index.events.by_name.values() if entry.extra.get("failure") == 0}
+        for entry in index.parameters.by_name.values():
+            body = only(entry, "expression")
+            used = [index.parameters.find(each, entry.scope).name for each in body.iter("parameter")]
+            self.parameters.define(entry.name, entry.place, used, partial(self._parameter, entry))
+        self.parameters.build()
+        for entry in index.groups.by_name.values():
+            self._group(entry)
+        for entry in index.events.by_name.values():
+            if entry.kind == "gate":
+                steps, names = self.plan(only(entry, "formula"), entry.scope)
+                draft.define(entry.name, entry.place, names, partial(self._gate, entry, steps, names))
+            elif entry.kind != "member":
+                draft.define(entry.name, entry.place, (), partial(self._leaf, entry))
+
+    def plan(self, element: Element, scope: Scope) -> tuple[terms.Plan, list[str]]:
+        """Return the plan of a formula, and the draft's names for its references."""
+        references: list[Element] = []
+        steps, known, names = terms.plan(element, references), self._resolved.setdefault(scope, {}), []
+        for reference in references:
+            tag = reference.tag
+            key = (reference.get("type", tag).strip() if tag == "event" else tag), reference.get("name")
+            if key not in known:
+                known[key] = self.resolve(reference, scope, key[0])
+            names.append(known[key])
+        return steps, names
+
+    def resolve(self, reference: Element, scope: Scope, wanted: str) -> str:
+        """Return the draft's name for an event of the wanted kind."""
+        name = xml.attribute(reference, "name")
+        found = self.index.events.get(name, scope)
+        if found is None and name in self.draft.definitions:
+            return name
+        found = found or self.index.events.find(reference, scope, what=wanted)
+        if wanted not in ("event", kind := found.kind.replace("member", "basic-event")):
+            raise xml.fault(reference, f"{quoted(name)} is a {kind}, not a {wanted}")
+        return found.name
+
+    def formula(self, steps: terms.Plan, names: list[str], inputs: list[Expression]) -> Expression:
+        """Build a formula. In the file every event is a failure, even one that is state 0 in the model."""
+        if self._dual:
+            inputs = [~node if name in self._dual else node for name, node in zip(names, inputs, strict=True)]
+        return terms.formula(steps, iter(inputs))
+
+    def expression(self, element: Element, scope: Scope) -> Quantity:
+        """Build an expression whose parameters have been built."""
+
+        def parameter(reference: Element) -> Any:
+            entry = self.index.parameters.find(reference, scope)
+            unit, own = (each.get("unit", "").strip() for each in (reference, entry.element))
+            if unit and own and unit != own:
+                raise xml.fault(reference, f"{quoted(entry.name)} is in {own}, not {unit}; units are never converted")
+            return self.parameters.definitions[entry.name].node
+
+        return terms.expression(element, parameter)
+
+    def _parameter(self, entry: Entry, _: object) -> Quantity:
+        value, name = self.expression(entry.body[0], entry.scope), entry.extra.get("name", entry.name)
+        if name is None:
+            return value
+        parameter = Parameter(name, value, description=entry.description)
+        parameter.__dict__["_detail"] = entry.element.get("unit")
+        return parameter
+
+    def _gate(self, entry: Entry, steps: terms.Plan, names: list[str], inputs: list[Expression]) -> Expression:
+        node, extra = self.formula(steps, names, inputs), entry.extra
+        if steps is not None and not extra and node._inputs:  # the usual case: a new gate, which needs no copy
+            node.__dict__.update(name=entry.name, description=entry.description)
+            return node
+        node = terms.negation(node) if entry.name in self._dual else node
+        if extra.get("name", entry.name) is None:
+            return node
+        # A gate that is only a constant must still count as a gate, which a house event does not.
+        return _named(gates.minimum(node) if node.name is None and not node._inputs else node, entry)
+
+    def _leaf(self, entry: Entry, _: object) -> Expression:
+        if entry.kind == "house-event":
+            state = terms.boolean(only(entry, "value")) if entry.body else 0
+            return _named(gates.constant(state ^ (entry.name in self._dual)), entry)
+        value, extra = self.expression(only(entry, "value"), entry.scope), entry.extra
+        chance = float(value._detail) if value._kind == "number" else value
+        node: Component = Event(extra.get("name", entry.name), chance, description=entry.description)
+        node.__dict__["_place"] = entry.place
+        if entry.name in self._dual:
+            row = node.probabilities[1], extra.get("working", node.probabilities[0])
+            node = Component(node.name, row, description=entry.description)
+        if extra:
+            node._describe(node.name, extra.get("labels"), values.fractions(extra.get("performance")))
+        return node
+
+    def _group(self, entry: Entry) -> None:
+        element, model = entry.element, xml.attribute(entry.element, "model")
+        for child in entry.body:
+            if child.tag not in ("members", "distribution", "factors", "factor"):
+                raise xml.unsupported(child)
+        members = [self.index.events.find(member, entry.scope) for member in element.iterfind("members/*")]
+        totals = element.findall("distribution/*")
+        factors: dict[float, Quantity] = {}
+        if len(totals) != 1:
+            raise xml.fault(element, f"the group {quoted(entry.name)} needs one <distribution> of one expression")
+        first = first_level(model, len(members))
+        level: float = first
+        for factor in element.xpath("factor | factors/*"):
+            if factor.tag != "factor" or len(factor) != 1:
+                raise xml.fault(factor, "each factor is a <factor> of one expression")
+            if (level := xml.number(factor, "level") if "level" in factor.attrib else level) in factors:
+                raise xml.fault(factor, f"level {level:g} has a factor already")
+            factors[level], level = self.expression(factor[0], entry.scope), level + 1
+        if sorted(factors) != list(range(first, first + len(factors))):
+            raise xml.fault(element, f"the levels of {quoted(entry.name)} must run from {first} up, with no gaps")
+        total, ordered = self.expression(totals[0], entry.scope), [factors[level] for level in sorted(factors)]
+        names = entry.extra.get("members", [member.name for member in members])
+        try:
+            name = entry.extra.get("name", entry.name)
+            built = common_cause(name, names, total, ordered, model, description=entry.description)
+            if len(built) != len(members):
+                raise InputError("its attribute does not name each member")
+        except MvlkitError as error:
+            raise error.at(entry.place) from None
+        for member, gate in zip(members, built, strict=True):
+            for event in gate._inputs:
+                event.__dict__["_place"] = entry.place
+            self.draft.add(gate, member.place, member.name)
+
+
+def only(entry: Entry, what: str) -> Element:
+    """Return the one element in a definition's body."""
+    if len(entry.body) != 1:
+        raise xml.fault(entry.element, f"{quoted(entry.name)} needs one {what}, but has {len(entry.body)}")
+    return entry.body[0]
+
+
+def _named(node: Expression, entry: Entry) -> Expression:
+    extra = entry.extra
+    performance = values.fractions(extra.get("performance"))
+    return node.named(extra.get("name", entry.name), extra.get("labels"), performance, entry.description)

@@ -1,0 +1,112 @@
+"""Event trees, held as the list of their paths."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from graphlib import CycleError, TopologicalSorter
+from itertools import pairwise
+
+from .. import limits
+from ..errors import InputError, quoted
+from . import values
+from .expression import Expression, logic
+from .gates import constant
+from .quantity import Amount, Quantity, quantity
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Path:
+    """A way to a sequence: each fork's name and state, the two-state formulas that all hold, and any factors."""
+
+    choices: tuple[tuple[str, str], ...]
+    formulas: tuple[Expression, ...]
+    factors: tuple[Quantity, ...]
+    sequence: str
+
+
+@dataclass(frozen=True, eq=False)
+class Fork:
+    """A branching point of an event tree, from `fork`."""
+
+    _paths: tuple[Path, ...]
+
+
+def fork(gate: Expression, *branches: Fork | str | None) -> Fork:
+    """Return a fork with a branch for each state of a named gate or component, so for a fault tree success first.
+
+    A branch is another fork, the name of a sequence, or None to leave that state out.
+    """
+    if not isinstance(gate, Expression) or gate.name is None:
+        raise InputError(f"a fork needs a named gate or component, not {quoted(gate)}")
+    if len(branches) != gate._radix:
+        raise InputError(f"{gate._title} has {gate._radix} states, so its fork needs as many branches")
+    paths = []
+    for state, branch in zip(gate.states, branches, strict=True):
+        choice, test = (gate.name, str(state)), gate._compare("==", state)
+        ends = () if branch is None else _paths(branch)
+        paths += [Path((choice, *end.choices), (test, *end.formulas), (), end.sequence) for end in ends]
+    limits.check(len(paths), limits.SEQUENCE_PATHS, "paths in an event tree")
+    return Fork(tuple(paths))
+
+
+def _paths(branch: Fork | str) -> tuple[Path, ...]:
+    return branch._paths if isinstance(branch, Fork) else (Path((), (), (), values.checked_name(branch)),)
+
+
+class EventTree:
+    """What can follow the initiating event `name`. A `frequency` multiplies every sequence's probability.
+
+    >>> import mvlkit as mv
+    >>> alarm, valve = mv.Event("Alarm", 0.1), mv.Event("Valve", 0.5)
+    >>> tree = mv.EventTree("Leak", mv.fork(alarm, mv.fork(valve, "Safe", "Spill"), "Spill"))
+    >>> mv.System(tree).sequences().probabilities().to_dict()
+    {'Safe': 0.45, 'Spill': 0.55}
+    """
+
+    def __init__(self, name: str, root: Fork | str, *, frequency: Amount | None = None) -> None:
+        factors = () if frequency is None else (quantity(frequency),)
+        self.name = values.checked_name(name)
+        self._paths = tuple(Path(path.choices, path.formulas, factors, path.sequence) for path in _paths(root))
+
+    @classmethod
+    def _of(cls, name: str, paths: Iterable[Path]) -> EventTree:
+        tree = cls.__new__(cls)
+        tree.name, tree._paths = name, tuple(paths)
+        return tree
+
+    def __repr__(self) -> str:
+        return f"<EventTree of {quoted(self.name)}: {len(self._paths):,} paths>"
+
+
+def conjunctions(paths: Iterable[Path]) -> dict[Path, Expression]:
+    """Return a gate for each path. Paths that start alike share the gates of that start."""
+    always = constant(1)
+    known: dict[tuple[int, int], Expression] = {}
+    gates: dict[Path, Expression] = {}
+    for path in paths:
+        gate: Expression = always
+        for formula in path.formulas:
+            if (key := (id(gate), id(formula))) not in known:
+                known[key] = formula if gate is always else logic("and", (gate, formula))
+            gate = known[key]
+        gates[path] = gate
+    return gates
+
+
+def columns(paths: Sequence[Path]) -> tuple[list[tuple[str, int]], list[list[tuple[str, int]]]]:
+    """Return the forks' names in an order that every path follows, and each path's own. Repeats are numbered."""
+    keys = []
+    order: TopologicalSorter[tuple[str, int]] = TopologicalSorter()
+    for path in paths:
+        names = [name for name, _ in path.choices]
+        keys.append([(name, names[:depth].count(name)) for depth, name in enumerate(names)])
+        for key in keys[-1]:
+            order.add(key)
+        for before, after in pairwise(keys[-1]):
+            order.add(after, before)
+    try:
+        return list(order.static_order()), keys
+    except CycleError:
+        keys = [[(name, depth) for depth, (name, _) in enumerate(path.choices)] for path in paths]
+        return sorted({key for row in keys for key in row}, key=lambda key: key[::-1]), keys
