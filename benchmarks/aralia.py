@@ -2,13 +2,9 @@
 
 import math
 import resource
-import subprocess
-import tempfile
 from functools import partial
-from pathlib import Path
 
-from lxml import etree
-from timing import report, timed
+from timing import report, scram, timed
 
 import mvlkit as mv
 
@@ -30,15 +26,11 @@ def run(corpus):
     for path in paths:  # load or compile every kernel
         analyse(path)
     times = {}
-    with tempfile.TemporaryDirectory() as folder:
-        output = Path(folder, "report.xml")
-        for path in paths:
-            command = ["scram", "--bdd", "--probability", "true", "--importance", "true", "-l", "1", path, "-o", output]
-            theirs, _ = timed(partial(subprocess.run, command, check=True))
-            ours, probability = timed(partial(analyse, path))
-            expected = float(etree.parse(output).find(".//sum-of-products").get("probability"))
-            assert math.isclose(probability, expected, rel_tol=1e-5), path
-            times[path.stem] = ours, theirs
+    for path in paths:
+        theirs, found = timed(partial(scram, "--probability", "true", "--importance", "true", path))
+        ours, probability = timed(partial(analyse, path))
+        assert math.isclose(probability, float(found.find(".//sum-of-products").get("probability")), rel_tol=1e-5), path
+        times[path.stem] = ours, theirs
     report(f"The {len(paths)} Aralia trees", *map(sum, zip(*times.values(), strict=True)), "SCRAM")
     hardest = max(times, key=lambda name: times[name][1])
     report(f"{hardest} alone", *times.pop(hardest), "SCRAM")

@@ -2,9 +2,9 @@
 
     python benchmarks/run.py CORPUS [NAME ...]
 
-CORPUS is a folder with the Aralia trees in `aralia/` and BIF files in `networks/`. The peers are the
-`scram` command and the `bench` extra.
- Each benchmark runs in a process of its own, and checks that the two sides agree.
+CORPUS is a folder with the Aralia trees in `aralia/`, the reactor model in `pwr/` and BIF files in `networks/`. The
+peers are the `scram` command and the `bench` extra. Each benchmark runs in a process of its own, and checks that the
+two sides agree.
 """
 
 import argparse
@@ -16,6 +16,13 @@ from pathlib import Path
 
 BENCHMARKS = [
     "aralia",
+    "shuffled",
+    "reactor",
+    "uncertainty",
+    "bounds",
+    "plant",
+    "threats",
+    "slider",
     "weighted_sum",
     "min_max_tree",
     "command",

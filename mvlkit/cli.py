@@ -100,6 +100,9 @@ def _parser() -> argparse.ArgumentParser:
     add("--relative-error", type=float, metavar="SHARE", help="stop at this relative standard error, such as 0.01")
     add("--seconds", type=float, metavar="N", help="stop after this time")
     add("--seed", type=int, metavar="N", help="repeat a run (default: a random seed, which is printed)")
+    add = question("bounds", _bounds, "bracket the probability of each state, even if the diagram does not fit")
+    add("--seconds", type=float, default=10, metavar="N", help="the time for each top (default: 10)")
+    add("--memory", metavar="SIZE", help="the memory budget, such as 8GB")
     add = command("convert", _convert, "write a model in another format")
     add("out", metavar="OUT", help="a .cytml, .xml (Open-PSA), .bif or .xlsx file, or a folder for CSV tables")
     add("--point-values", action="store_true", help="write numbers in place of lifetimes, parameters and groups")
@@ -180,3 +183,10 @@ def _simulate(system: System, options: argparse.Namespace) -> Findings:
     names = ("samples", "seed", "method", "relative_error", "seconds")
     estimate = system.simulate(**{name: getattr(options, name) for name in names})
     return Findings(system, [], estimate.probabilities, estimate=estimate)
+
+
+def _bounds(system: System, options: argparse.Namespace) -> Findings:
+    from .printing import Findings
+
+    table = system.bounds(options.seconds)
+    return Findings(system, [], table["lower"] if table.attrs["exact"] else None, bounds=table)

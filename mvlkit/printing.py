@@ -20,10 +20,11 @@ class Findings:
 
     system: System
     given: list[str]
-    probabilities: pd.Series
+    probabilities: pd.Series | None
     importance: pd.DataFrame | None = None
     families: dict[str, SetFamily] = field(default_factory=dict)
     estimate: Estimate | None = None
+    bounds: pd.DataFrame | None = None
 
 
 def as_json(results: list[Findings], sequences: list[pd.Series]) -> str:
@@ -37,9 +38,11 @@ def as_json(results: list[Findings], sequences: list[pd.Series]) -> str:
 def _fields(found: Findings) -> dict[str, Any]:
     fields: dict[str, Any] = {
         "states": [str(state) for state in found.system.states],
-        "probabilities": found.probabilities.tolist(),
+        **({} if found.probabilities is None else {"probabilities": found.probabilities.tolist()}),
         "failure_state": found.system.failure_state,
     }
+    if found.bounds is not None:
+        fields |= found.bounds.to_dict("list") | {"exact": found.bounds.attrs["exact"]}
     if (estimate := found.estimate) is not None:
         fields["confidence_intervals"] = estimate.intervals().to_numpy().tolist()
         for name in ("standard_errors", "percent_errors", "hits", "effective_samples"):
@@ -88,6 +91,10 @@ def _text(found: Findings) -> str:
     if found.estimate is not None:
         rows = found.estimate.to_frame().set_axis(states).reset_index(names="state")
         return "\n".join([*found.estimate._lines(), *_aligned(rows)])
+    if found.bounds is not None:
+        title = f"{system.name}: {'exact' if found.bounds.attrs['exact'] else 'guaranteed bounds'}"
+        return "\n".join([title, *_aligned(found.bounds.set_axis(states).reset_index(names="state"), 12)])
+    assert found.probabilities is not None
     title = system.name + (f", given {', '.join(found.given)}" if found.given else "")
     lines = [title, *_aligned(pd.DataFrame({"state": states, "probability": found.probabilities.to_numpy()}), 10)]
     if (table := found.importance) is not None and len(table):

@@ -1,5 +1,6 @@
 """A progress bar that appears only once the work has turned out to be long."""
 
+import math
 import os
 import sys
 import time
@@ -11,8 +12,8 @@ DELAY = 2.0  # seconds
 class Progress:
     """Report the share of a job that is done, on standard error or in the notebook."""
 
-    def __init__(self, title: str, enabled: bool = True) -> None:
-        self._title = title
+    def __init__(self, title: str, enabled: bool = True, deadline: float = math.inf) -> None:
+        self._title, self._deadline = title, deadline
         # tqdm heeds its own switch in a terminal, but not in a notebook.
         self._due = None if enabled and not os.environ.get("TQDM_DISABLE") else float("inf")
         self._bar: Any = None
@@ -25,8 +26,9 @@ class Progress:
             self._bar.close()
 
     def report(self, share: float, remark: str = "") -> None:
-        """Show that `share`, from 0 to 1, is done."""
-        now = time.monotonic()
+        """Show that `share`, from 0 to 1, is done. Raises TimeoutError after the deadline."""
+        if (now := time.monotonic()) > self._deadline:
+            raise TimeoutError
         if self._due is None:  # counting from here leaves out the time that Numba took to compile
             self._due = now + DELAY
         if now < self._due:

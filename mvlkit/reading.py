@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from .collector import paused
 from .errors import InputError, listed, quoted
 from .formats.sources import Source, read_model
 from .model.quantity import DEFAULT_TIME
@@ -20,7 +21,8 @@ def read(
     `encoding` is for text that is not Unicode, and `mission_time` is in hours. Raises InputError with the file, the
     place and the cause. `docs/formats.md` describes the formats.
     """
-    system = System._of(read_model(sources, encoding), mission_time)
+    with paused():
+        system = System._of(read_model(sources, encoding), mission_time)
     return system if top is None else system[top]
 
 

@@ -12,6 +12,7 @@ import pandas as pd
 
 from . import limits
 from .analysis import derivatives, diagnosis, families, probability, traversal
+from .analysis.bounds import bounds
 from .analysis.function import Function
 from .analysis.inference import Query, certain, explained
 from .answers.catalogue import Catalogue
@@ -408,6 +409,18 @@ class System(Varying):
         return simulate(
             self._query(self._top, None), samples, seed, method, relative_error, seconds, executor, **options
         )
+
+    def bounds(self, seconds: float = 10) -> pd.DataFrame:
+        """Return a guaranteed `lower` and `upper` bound for each state, from about so much time and the memory budget.
+
+        They are equal if the exact answer is in reach. Ctrl-C returns the bounds so far.
+        """
+        if values.number(seconds, "the seconds") <= 0:
+            raise InputError(f"the seconds must be more than 0, not {seconds:g}")
+        lower, upper, exact = bounds(self._query(self._top, None), float(seconds))
+        table = pd.DataFrame({"lower": lower, "upper": upper}, state_index(self._top))
+        table.attrs["exact"] = exact
+        return table
 
     def diagram(self, *, order: Iterable[Name] | None = None) -> Diagram:
         """Return the top's whole diagram, with no modules, in `order` or in the compiler's order."""

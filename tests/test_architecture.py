@@ -12,7 +12,7 @@ import mvlkit as mv
 from mvlkit import limits
 
 ROOT = Path(__file__).parent.parent
-GROUND = {"errors", "limits", "progress", "palette", "atomic", "parallel"}
+GROUND = {"errors", "limits", "progress", "palette", "atomic", "parallel", "collector"}
 BELOW_SYSTEM = {"formats", "analysis", "sampling", "drawing", "compiler", "model", "diagram"}
 SEES = {
     **{name: set() for name in GROUND},

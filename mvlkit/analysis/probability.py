@@ -51,9 +51,10 @@ def sweep_together(
 ) -> Floats:
     """Return the columns of `sweep` for each top in turn. If they can, the tops share one order and their nodes."""
     if not query.cache.model.families and not query.observes_gates and len(tops) > 1:
-        bundle = query.cache.get(tuple(tops), lambda: [Gate("bundle", tuple(tops), sum(top._radix for top in tops))])
+        radix = sum(top._radix for top in tops)
+        bundle = query.cache.get(tuple(tops), lambda: Gate("bundle", tuple(tops), radix).named(f"{len(tops)} tops"))
         try:
-            return sweep(replace(query, top=bundle[0]), slots, changes, executor)
+            return sweep(replace(query, top=bundle), slots, changes, executor)
         except MemoryBudgetError:
             pass
     return np.hstack([changes[:, :0], *(sweep(replace(query, top=top), slots, changes, executor) for top in tops)])

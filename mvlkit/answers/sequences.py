@@ -74,7 +74,7 @@ class Sequences(Varying):
         if len(terms) > 1 or any(terms[0][1] != path.factors for path in self._tree._paths):
             raise InputError(f"the paths to {quoted(name)} collect factors of their own, so it is not one gate")
         cache = self._query.cache
-        return self._topped(cache.get(("sequence", self._tree, name), lambda: [terms[0][2].named(name)])[0])
+        return self._topped(cache.get(("sequence", self._tree, name), lambda: terms[0][2].named(name)))
 
     __iter__ = None
 

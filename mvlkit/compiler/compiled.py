@@ -1,5 +1,6 @@
 """The compiled form of a top, which every exact analysis reads."""
 
+import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -9,6 +10,7 @@ from traceback import clear_frames
 
 import numpy as np
 
+from ..collector import paused
 from ..diagram.builder import OutOfMemory, Report, build
 from ..diagram.forest import Forest
 from ..diagram.jit import Ints, Longs
@@ -29,6 +31,7 @@ from .tied_orders import tied_orders
 
 SMALL = 8  # variables of a module for which any order will do
 Conditions = tuple[tuple[Expression, int], ...]  # gates, and the states that they are known to be in
+Built = list[tuple[list[Module], Forest]]
 LARGE = 20_000  # gates and components
 
 
@@ -44,6 +47,7 @@ class Options:
     failure_state: int
     order: tuple[Component, ...] | None = None
     certain: Conditions = ()
+    deadline: float = math.inf  # on the monotonic clock, after which building raises TimeoutError
 
 
 @dataclass(frozen=True, slots=True)
@@ -91,20 +95,12 @@ def compile_top(model: Model, top: Expression, options: Options, conditions: Con
     with building(top._title, options) as progress:
         # The steps before building are slow only for large models, and small ones should stay silent.
         announce = progress.report if len(model.nodes) > LARGE else lambda *_: None
-        announce(0.0, "reading gates")
-        graph, literal = lower(top, conditions, held)
-        components = [detail for kind, detail in zip(graph.kinds, graph.details, strict=True) if kind == LEAF]
         announce(0.0, "simplifying")
-        graph, literal = rewrite(graph, literal)
-        if conditions or graph.kinds[literal >> 1] == BUNDLE:
-            root = literal >> 1
-        elif literal <= TRUE:
-            root = graph.add(CONSTANT, (), 2, literal) >> 1
-        else:
-            root = graph.add(MIN, [literal], graph.radices[literal >> 1]) >> 1
+        graph, root, components = simplified(top, conditions, held)
         announce(0.0, "ordering")
         if options.order is None:
-            built = _by_modules(model, graph, root, options.memory, progress.report)
+            modules = find_modules(graph, root, _tied(model, graph))
+            built = by_modules(model, graph, root, modules, options.memory, progress.report)
         else:
             under = set(components)
             order = [node for node in dict.fromkeys([*options.order, *components]) if node in under]
@@ -115,14 +111,27 @@ def compile_top(model: Model, top: Expression, options: Options, conditions: Con
                     build(*emit(graph, [whole], options.memory, progress.report), options.memory, progress.report),
                 )
             ]
-    return _assembled(model, graph, built, components)
+    return _assembled(model, graph, root, built, components)
+
+
+@paused()
+def simplified(top: Expression, conditions: Conditions, held: Conditions) -> tuple[Graph, int, list[Component]]:
+    """Return a top's rewritten graph, its root, which is a gate, and the components that were under it."""
+    graph, literal = lower(top, conditions, held)
+    components = [detail for kind, detail in zip(graph.kinds, graph.details, strict=True) if kind == LEAF]
+    graph, literal = rewrite(graph, literal)
+    if literal <= TRUE:
+        literal = graph.add(CONSTANT, (), 2, literal)
+    elif not conditions and graph.kinds[literal >> 1] != BUNDLE:
+        literal = graph.add(MIN, [literal], graph.radices[literal >> 1])
+    return graph, literal >> 1, components
 
 
 @contextmanager
 def building(title: str, options: Options) -> Iterator[Progress]:
     """Show the progress of builders, and turn a lack of memory into advice."""
     try:
-        with Progress(f"Compiling {title}", options.progress) as progress:
+        with Progress(f"Compiling {title}", options.progress, options.deadline) as progress:
             yield progress
     except BaseException as error:
         clear_frames(error.__traceback__)  # a notebook keeps its last traceback, and would keep the tables
@@ -151,13 +160,14 @@ def _whole(graph: Graph, root: int, order: Sequence[Component]) -> Module:
     return Module(root, [node for node in nodes if graph.kinds[node] != LEAF], variables)
 
 
-def _by_modules(
-    model: Model, graph: Graph, root: int, memory: int, report: Report
-) -> list[tuple[list[Module], Forest]]:
+def _tied(model: Model, graph: Graph) -> set[int]:
+    return {node for node, kind in enumerate(graph.kinds) if kind == LEAF and graph.details[node] in model.families}
+
+
+def by_modules(model: Model, graph: Graph, root: int, modules: set[int], memory: int, report: Report) -> Built:
     """Race the orders of each large module, and build each run of small ones in one program."""
-    tied = {n for n, kind in enumerate(graph.kinds) if kind == LEAF and graph.details[n] in model.families}
-    modules = find_modules(graph, root, tied)
-    built: list[tuple[list[Module], Forest]] = []
+    tied = _tied(model, graph)
+    built: Built = []
     batch: list[Module] = []
     size: dict[int, int] = {}
 
@@ -199,9 +209,8 @@ def _by_modules(
     return built
 
 
-def _assembled(
-    model: Model, graph: Graph, built: list[tuple[list[Module], Forest]], components: list[Component]
-) -> Compiled:
+def laid_out(model: Model, graph: Graph, built: Built) -> tuple[list[Part], int, dict[int, int], dict[int, list[int]]]:
+    """Give each module slots after the model's own. Return the parts, the size, and their slots and variables."""
     size = model.size
     slots: dict[int, int] = {}
     variables: dict[int, list[int]] = {}
@@ -218,7 +227,12 @@ def _assembled(
             slots[module.root], variables[module.root] = size, module.variables
             size += radix
         parts.append(Part(forest, np.array(levels, np.int64), np.array(rows, np.int64)))
-    order, stack = [], [module.root]
+    return parts, size, slots, variables
+
+
+def _assembled(model: Model, graph: Graph, root: int, built: Built, components: list[Component]) -> Compiled:
+    parts, size, slots, variables = laid_out(model, graph, built)
+    order, stack = [], [root]
     while stack:
         node = stack.pop()
         if node in variables:
@@ -228,7 +242,7 @@ def _assembled(
     return Compiled(
         parts,
         size,
-        slice(size - radix, size),
+        slice(slots[root], size),
         tuple(dict.fromkeys(order + components)),
         any(node in model.families for node in order),
     )

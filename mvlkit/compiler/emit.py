@@ -40,8 +40,9 @@ def emit(graph: Graph, modules: Sequence[Module], memory: int, report: Report) -
     """Return one program, in which each module has its own range of levels, and the modules' results."""
     variables = [node for module in modules for node in module.variables]
     program = Program([graph.radices[node] for node in variables])
-    highest = {node: level for level, node in enumerate(variables)}  # the top level that a node can depend on
-    operands = {2 * node: level for node, level in highest.items()}
+    # The top and bottom levels that a node can depend on. The second decides among gates that share their top.
+    spans = {node: (level, level) for level, node in enumerate(variables)}
+    operands = {2 * node: level for level, node in enumerate(variables)}
 
     charge = budget(memory, report)
 
@@ -50,8 +51,8 @@ def emit(graph: Graph, modules: Sequence[Module], memory: int, report: Report) -
             operands[literal] = program.emit(CASE, (operands[literal ^ 1], ~1, ~0))
         return operands[literal]
 
-    def level(literal: int) -> int:
-        return highest[literal >> 1]
+    def level(literal: int) -> tuple[int, int]:
+        return spans[literal >> 1]
 
     known: dict[object, list[Ints]] = {}
     results: list[int] = []
@@ -90,6 +91,7 @@ def emit(graph: Graph, modules: Sequence[Module], memory: int, report: Report) -
             # To the modules above it, a root is a variable instead.
             if node != module.root:
                 operands[2 * node] = result
-                highest[node] = min(map(level, inputs), default=len(variables))
+                below = list(map(level, inputs)) or [(len(variables),) * 2]
+                spans[node] = min(below)[0], max([bottom for _, bottom in below])
         results.append(result)
     return program, results

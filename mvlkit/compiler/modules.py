@@ -31,7 +31,7 @@ def find_modules(graph: Graph, root: int, tied: Iterable[int] = ()) -> set[int]:
             time += 1
             left[stack.pop()[0]] = time
 
-    modules = {root}
+    modules, uses = {root}, graph.uses(left)
     earliest, latest = entered[:], last_met[:]  # of a node and everything under it
     bound = set(tied)  # and every gate above them
     for node, end in left.items():
@@ -44,13 +44,21 @@ def find_modules(graph: Graph, root: int, tied: Iterable[int] = ()) -> set[int]:
             modules.add(node)
         earliest[node], latest[node] = min(earliest[node], first), max(latest[node], last)
         if graph.kinds[node] in DUAL and len(inputs) > 2:
-            spans = sorted((earliest[literal >> 1], latest[literal >> 1], literal) for literal in inputs)
-            _split(graph, node, spans, range(entered[node] + 1, end), modules, bound)
+            # A module that only this gate uses is private, even where another input's span covers its own.
+            alone = [literal for literal in inputs if literal >> 1 in modules and uses[literal >> 1] == 1]
+            spans = sorted((earliest[each >> 1], latest[each >> 1], each) for each in set(inputs).difference(alone))
+            _split(graph, node, alone, spans, range(entered[node] + 1, end), modules, bound)
     return modules
 
 
 def _split(
-    graph: Graph, node: int, spans: list[tuple[int, int, int]], visit: range, modules: set[int], bound: set[int]
+    graph: Graph,
+    node: int,
+    private: list[int],
+    spans: list[tuple[int, int, int]],
+    visit: range,
+    modules: set[int],
+    bound: set[int],
 ) -> None:
     """Make a module of each run of inputs whose spans overlap within the node's visit, then of all those."""
     runs: list[tuple[int, int, list[int]]] = []
@@ -66,8 +74,7 @@ def _split(
         modules.add(literal >> 1)
         return literal
 
-    if len(runs) > 1:
-        private: list[int] = []
+    if len(runs) + len(private) > 1:
         rest: set[int] = set()
         for first, last, run in runs:
             if first in visit and last in visit and not any(literal >> 1 in bound for literal in run):

@@ -14,7 +14,7 @@ from .emit import Module, emit
 from .graph import Graph
 
 HEAD_START = 1 << 16  # steps for an order before the next one is even written out
-STEPS_PER_OPERAND = 4  # and more for a long program
+STEPS_PER_OPERAND = 24  # and more for a long program, about what writing it out costs
 HANDICAP = 2.5  # each place further from the lead divides an order's turns by this
 
 

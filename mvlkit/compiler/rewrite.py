@@ -3,9 +3,11 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from .graph import DUAL, MAX, MIN, Graph
+from .graph import DUAL, FALSE, LEAF, MAX, MIN, SUM, TRUE, XOR, Graph
 
 ROUNDS = 6
+SETTLED = 0.98  # the share of the nodes that a round leaves, above which it is the last
+SORTED_FROM = 100  # nodes: a smaller model keeps the order that its author chose
 
 
 def rewrite(graph: Graph, top: int) -> tuple[Graph, int]:
@@ -15,15 +17,32 @@ def rewrite(graph: Graph, top: int) -> tuple[Graph, int]:
     _flatten(graph, nodes, uses)
     if max(uses) <= 1:  # a tree: every gate is a module already
         return graph, top
-    for _ in range(ROUNDS):
+    if len(nodes) > SORTED_FROM:
+        _sort(graph, graph.below(top >> 1))
+    for turn in range(ROUNDS):
         before = len(nodes)
         graph, top = _rebuilt(graph, top)
         nodes = graph.below(top >> 1)
         _flatten(graph, nodes, graph.uses(nodes))
         _group(graph, graph.below(top >> 1))
-        if len(nodes) == before:
+        if turn == ROUNDS - 1:  # no turn is left to fold the constants that assuming makes
+            break
+        if not _assume(graph, graph.below(top >> 1)) and len(nodes) > SETTLED * before:
             break
     return graph, top
+
+
+def _sort(graph: Graph, nodes: list[int]) -> None:
+    """Put the inputs of symmetric gates in an order that follows from names and structure, not from a file."""
+    names = {node: graph.details[node].name for node in nodes if graph.kinds[node] == LEAF}
+    keys = {node: (rank, rank) for rank, node in enumerate(sorted(names, key=lambda n: (len(names[n]), names[n])))}
+    for node in nodes:
+        kind, inputs = graph.kinds[node], graph.inputs[node]
+        if kind in DUAL or kind == XOR or (kind == SUM and len(set(graph.details[node][0])) == 1):
+            inputs = graph.inputs[node] = sorted(inputs, key=lambda literal: (keys[literal >> 1], literal & 1))
+        if kind != LEAF:  # its first component, and a hash of all that is under it
+            below = [(*keys[literal >> 1], literal & 1) for literal in inputs]
+            keys[node] = min(below, default=(0,))[0], hash((kind, *below))
 
 
 def _operands(graph: Graph, literal: int, kind: int) -> Sequence[int] | None:
@@ -97,6 +116,47 @@ def _factored(graph: Graph, kind: int, inputs: list[int], radix: int, shared: se
                 present.pop(literal, None)
             present[graph.gate(dual, common, radix)] = None
     return list(present)
+
+
+def _assume(graph: Graph, nodes: list[int]) -> bool:
+    """Apply a & f(a) = a & f(true) and its dual, to the gates that are reached only through the outer one.
+
+    Those are the ones that it dominates. Returns whether anything changed.
+    """
+    root = nodes[-1]
+    above, depth = {root: root}, {root: 0}  # each gate's nearest dominator
+    for node in reversed(nodes):
+        if graph.inputs[node]:
+            depth[node] = depth[above[node]] + 1
+        for literal in graph.inputs[node]:
+            if graph.inputs[below := literal >> 1]:
+                a, b = node, above.get(below, node)
+                while a != b:
+                    a, b = (above[a], b) if depth[a] > depth[b] else (a, above[b])
+                above[below] = a
+    under: dict[int, list[int]] = {}
+    for node in above.keys() - {root}:
+        under.setdefault(above[node], []).append(node)
+    known: dict[int, int] = {}  # the value of each literal that a dominator fixes
+    stack: list[tuple[int, list[int] | None]] = [(root, None)]
+    changed = False
+    while stack:
+        node, fixed = stack.pop()
+        if fixed is not None:
+            for literal in fixed:
+                del known[literal], known[literal ^ 1]
+            continue
+        kind, inputs, fixed = graph.kinds[node], graph.inputs[node], []
+        if kind in DUAL and graph.radices[node] == 2:
+            if not known.keys().isdisjoint(inputs):
+                inputs = graph.inputs[node] = [known.get(literal, literal) for literal in inputs]
+                changed = True
+            for literal in inputs if node in under else ():
+                if literal > TRUE and literal not in known:
+                    known[literal], known[literal ^ 1] = (TRUE, FALSE) if kind == MIN else (FALSE, TRUE)
+                    fixed.append(literal)
+        stack += [(node, fixed), *((below, None) for below in under.get(node, ()))]
+    return changed
 
 
 def _group(graph: Graph, nodes: list[int]) -> None:

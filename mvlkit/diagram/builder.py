@@ -72,7 +72,7 @@ class Builder:
     @property
     def done(self) -> bool:
         """Whether the program has run to its end."""
-        return bool(self._state[INSTRUCTION] == len(self._values) - 1)
+        return bool(self._state[INSTRUCTION] == len(self._code[0]))
 
     @property
     def bytes(self) -> int:

@@ -22,7 +22,7 @@ def read_bytes(path: Path) -> bytes:
     try:
         limits.check(path.stat().st_size, limits.FILE_BYTES, "bytes in a file")
         with path.open("rb") as file:
-            data = file.read(limits.FILE_BYTES + 1)
+            data = file.read(None if path.is_file() else limits.FILE_BYTES + 1)  # a pipe has no size
         limits.check(len(data), limits.FILE_BYTES, "bytes in a file")
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None

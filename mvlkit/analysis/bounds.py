@@ -1,0 +1,127 @@
+"""Guaranteed bounds on each state's probability, which tighten for as long as there is time and memory.
+
+Small modules are built exactly. The rest is enclosed between pruned diagrams, first narrow ones in each order, and then
+ever wider ones in the best. In between, the exact diagram gets its chance.
+"""
+
+import time
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ..compiler.compiled import Part, by_modules, laid_out, simplified
+from ..compiler.emit import Module, emit
+from ..compiler.graph import LEAF, Graph
+from ..compiler.modules import find_modules
+from ..compiler.orders import orders
+from ..diagram.builder import OutOfMemory
+from ..diagram.enclosure import Enclosure
+from ..diagram.forest import Forest
+from ..diagram.jit import Floats
+from ..diagram.pruning import Pruner
+from ..errors import MemoryBudgetError
+from ..progress import Progress
+from .function import Function
+from .inference import Query, propagate
+from .probability import state_probabilities
+
+EASY = 24  # variables of a module that is certain to be small
+FIRST_WIDTH, WIDER = 256, 3
+GLANCE, EXACT_SHARE = 0.03, 0.4  # of the time, for the exact diagram before and after the first bounds
+PATIENCE = 30  # seconds beyond the time given, for the very first bounds
+ROUNDING = 1e-11  # relative, by which bounds are moved outwards
+
+
+def bounds(query: Query, seconds: float) -> tuple[Floats, Floats, bool]:
+    """Return the lower and upper bounds, and whether they are the exact answer. Ctrl-C returns those so far."""
+    assert query.top is not None
+    start, quiet = time.monotonic(), replace(query.options, progress=False)
+    lower, upper = np.zeros(query.top._radix), np.ones(query.top._radix)
+
+    def exact(share: float) -> Floats | None:
+        options = replace(quiet, deadline=min(time.monotonic() + share * seconds, start + seconds))
+        with suppress(TimeoutError, MemoryBudgetError):
+            return state_probabilities(replace(query, options=options))
+        return None
+
+    with Progress("Bounding", query.options.progress) as progress, suppress(KeyboardInterrupt):
+        if (found := exact(GLANCE)) is not None:
+            return found, found, True
+        settled = False
+
+        def poll() -> None:
+            spent = (time.monotonic() - start) / seconds
+            progress.report(spent, f"{lower[-quiet.failure_state]:.6g} to {upper[-quiet.failure_state]:.6g}")
+            if spent > 1 + PATIENCE / seconds * (not settled):
+                raise TimeoutError
+
+        for low, high, width, whole in _narrowing(query, poll):
+            if whole:
+                return low, low, True
+            lower, upper = np.maximum(lower, low * (1 - ROUNDING)), np.minimum(upper, high * (1 + ROUNDING))
+            settled = True
+            if width == FIRST_WIDTH and (found := exact(EXACT_SHARE)) is not None:
+                return found, found, True
+    return lower, upper, False
+
+
+def _narrowing(query: Query, poll: Callable[[], None]) -> Iterator[tuple[Floats, Floats, int, bool]]:
+    """Yield ever better bounds, each with its width and whether nothing was pruned."""
+    model, memory = query.cache.model, query.options.memory
+    assert query.top is not None
+    with suppress(TimeoutError, OutOfMemory, MemoryError, MemoryBudgetError):
+        graph, root, _ = simplified(query.top, (), query.held)
+        easy = _easy(graph, root, bool(model.families))
+        parts, size, slots, _ = laid_out(model, graph, by_modules(model, graph, root, easy, memory, lambda *_: poll()))
+        vector = propagate(parts, size, query.probabilities[:, None])[:, 0]
+        nodes, radix = graph.below(root, easy), graph.radices[root]
+        rest = Module(root, [node for node in nodes if node not in easy], [node for node in nodes if node in easy])
+
+        def attempt(order: list[int], width: int) -> tuple[Floats, Floats, int, bool]:
+            program, (top,) = emit(graph, [replace(rest, variables=order)], memory, lambda *_: poll())
+            places = np.array([slots[n] if n in slots else model.offsets[graph.details[n]] for n in order], np.int64)
+            # For a dependent component, the first row of its table steers the pruning.
+            pruner = Pruner(Enclosure(program, top, radix), places, vector, memory, poll)
+            pruner.run(width)
+            forest = pruner.forest()
+            weigh = partial(_tied, query, graph, order) if model.families else partial(_free, places, vector)
+            found = np.array([weigh(replace(forest, roots=forest.roots[i : i + 1])) for i in range(2 * radix)])
+            return found[::2], found[1::2], width, not pruner.pruned
+
+        candidates: list[list[Any]] = [[np.inf, order] for order in orders(graph, rest, easy)]
+        width = FIRST_WIDTH
+        while True:
+            for candidate in candidates:
+                low, high, _, whole = attempt(candidate[1], width)
+                candidate[0] = min(candidate[0], ((high - low) / np.maximum(high, 1e-300)).sum())
+                yield low, high, width if candidate is candidates[-1] else 0, whole
+            # The better half goes on, judged by each one's narrowest gap so far.
+            candidates = sorted(candidates, key=lambda candidate: candidate[0])[: (len(candidates) + 1) // 2]
+            width *= WIDER
+
+
+def _easy(graph: Graph, root: int, dependent: bool) -> set[int]:
+    """Return the leaves, and the modules that are small or a single gate, over nothing but such modules."""
+    modules, easy = find_modules(graph, root), set()
+    for node in graph.below(root)[:-1]:
+        if graph.kinds[node] == LEAF:
+            easy.add(node)
+        elif node in modules and not dependent:
+            nodes = graph.below(node, modules)[:-1]
+            variables = [each for each in nodes if each in modules]
+            if easy.issuperset(variables) and len(variables) <= (EASY if len(variables) < len(nodes) else len(nodes)):
+                easy.add(node)
+    return easy
+
+
+def _free(places: np.ndarray, vector: Floats, forest: Forest) -> float:
+    modules = np.array([[0, len(places), forest.roots[0], len(vector), 2]], np.int64)
+    return float(propagate([Part(forest, places, modules)], len(vector) + 2, vector[:, None])[-1, 0])
+
+
+def _tied(query: Query, graph: Graph, order: list[int], forest: Forest) -> float:
+    return float(Function(query, forest, tuple(graph.details[node] for node in order)).probabilities()[1])
