@@ -14,7 +14,7 @@ lab: .venv/has-lab
 	$(BIN)/jupyter lab notebooks $(ARGS)
 
 test: .venv/has-test
-	$(BIN)/pytest $(ARGS)
+	$(BIN)/pytest -n 2 $(ARGS)
 
 lint: .venv/has-dev
 	$(BIN)/ruff check .

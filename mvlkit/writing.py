@@ -75,7 +75,7 @@ def write(system: System, path: str | os.PathLike[str], *, point_values: bool = 
 
 
 def _obstacles(model: Model, kind: str, failure_state: int) -> Iterator[str]:
-    if failure_state != model.failure_state:
+    if failure_state != model.failure_state and model.components:
         yield f"a top that fails in state {failure_state} over components that give it the other direction"
     if kind != OPENPSA:
         for tree in model.trees:

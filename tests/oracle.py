@@ -3,13 +3,17 @@
 import itertools
 import operator
 import random
+import shutil
+import subprocess
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import reduce
 from pathlib import Path
 
 import numpy as np
+import pytest
 from hypothesis import strategies as st
+from lxml import etree
 
 import mvlkit as mv
 
@@ -240,3 +244,22 @@ def random_fault_tree(seed, **options):
     """Enough shared events and gates that modules, rewriting and the race all come into play."""
     kinds = ["logic"] * 8 + ["vote", "window"]
     return RandomSystem(seed, **{"components": (3, 12), "gates": (3, 30), "radices": (2,), "kinds": kinds, **options})
+
+
+def random_table(seed):
+    """A system that is one mixed-radix truth table with some regular parts, and that table as an array."""
+    case = RandomSystem(seed, (1, 4), (1, 1))
+    rng, states = np.random.default_rng(seed), case.random.randint(2, 4)
+    table = rng.integers(states, size=case.radices)
+    for _ in range(rng.integers(4)):
+        table[tuple(case.random.choice([slice(None), rng.integers(r)]) for r in case.radices)] = rng.integers(states)
+    return mv.System(mv.truth_vector(case.components, table, name="f")), table
+
+
+def scram(path, *options):
+    """SCRAM's probabilities of the tops and the sequences. It validates the file first."""
+    if not shutil.which("scram"):
+        pytest.skip("SCRAM is not installed")
+    command = ["scram", "--probability", "true", "--ccf", "true", *options, path]
+    found = etree.fromstring(subprocess.check_output(command)).xpath("//sum-of-products | //initiating-event/sequence")
+    return {each.get("name"): float(each.get("probability") or each.get("value")) for each in found}

@@ -135,7 +135,7 @@ def test_backticks_hold_any_name():
         ("atleast(1 & A, B)", "expected a comma"),
         ("atleast(1.5, A, B)", "whole number"),
         ("atleast(3, A, B)", "3 of only 2"),
-        ("J(T, 1, 2)", "expected the form J"),
+        ("J(T, 1, 2, 3)", "expected the form J"),
         ("T > 0 > 1", "unexpected '>'"),
         ("T == Of", "did you mean 'Off'"),
         ("T & A", "'T' has 3 states"),

@@ -35,7 +35,7 @@ def test_the_papers_highlighted_path(grid):
 def test_names_stay_text():
     system = mv.System(mv.maximum([mv.Component(name, [0.5, 0.5]) for name in AWKWARD], name="<i>", labels=AWKWARD[:2]))
     for drawing in (system.draw(), system.diagram().draw(), system.evmdd().draw(), system.draw_dependencies()):
-        assert set(AWKWARD) <= set(texts(drawing.pipe("svg"), "@class='node'"))
+        assert set(AWKWARD) <= set(texts(drawing.pipe("svg"), "contains(@class, 'node')"))
     chart = mv.lab.state_chart(system)
     assert (chart.layout.title.text, chart.layout.xaxis.ticktext[0]) == ("&lt;i&gt;", "&lt;b&gt;bold&lt;/b&gt;")
 
@@ -87,7 +87,7 @@ def test_edge_values_and_drawings_side_by_side():
     system = mv.System(mv.total(mv.Component("n1", [0.5, 0.5], performance=[1, 2.5]), mv.Event("b", 0.25)))
     both = mv.lab.side_by_side(system.evmdd().draw(), system.diagram().draw(probabilities=False)).pipe("svg")
     assert {"(+1)", "0/0.5", "1/0.5 (+1.5)", "1/0.25 (+1)"} <= set(texts(both, "@class='edge'"))
-    assert sorted(texts(both, "@class='node'")) == ["0", "1", "2", "2.5", "3.5", "b", "b", "b", "n1", "n1"]
+    assert sorted(texts(both, "contains(@class, 'node')")) == ["0", "1", "2", "2.5", "3.5", "b", "b", "b", "n1", "n1"]
 
 
 def test_the_widget_sets_evidence_and_edits_a_table():
@@ -111,7 +111,7 @@ def test_the_failed_sub_diagram_has_only_its_own_paths():
     drawing = (
         mv.example("liquid_level").diagram(order=["Pump", "Controller"]).draw(only=0, probabilities=False).pipe("svg")
     )
-    assert sorted(texts(drawing, "@class='node'")) == ["0", "Controller", "Controller", "Pump", "Sensor", "Sensor"]
+    assert sorted(texts(drawing, "contains(@class, 'node')")) == ["0", "Controller", "Controller", "Pump", "Sensor", "Sensor"]
     assert len(texts(drawing, "@class='edge'")) == 7
 
 

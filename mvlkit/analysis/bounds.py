@@ -8,20 +8,20 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 import numpy as np
 
-from ..compiler.compiled import Part, by_modules, laid_out, simplified
+from ..compiler.compiled import by_modules, laid_out, simplified
 from ..compiler.emit import Module, emit
 from ..compiler.graph import LEAF, Graph
 from ..compiler.modules import find_modules
 from ..compiler.orders import orders
+from ..diagram import flow
 from ..diagram.builder import OutOfMemory
 from ..diagram.enclosure import Enclosure
 from ..diagram.forest import Forest
-from ..diagram.jit import Floats
+from ..diagram.jit import Floats, Longs
 from ..diagram.pruning import Pruner
 from ..errors import MemoryBudgetError
 from ..progress import Progress
@@ -85,12 +85,20 @@ def _narrowing(query: Query, poll: Callable[[], None]) -> Iterator[tuple[Floats,
             program, (top,) = emit(graph, [replace(rest, variables=order)], memory, lambda *_: poll())
             places = np.array([slots[n] if n in slots else model.offsets[graph.details[n]] for n in order], np.int64)
             # For a dependent component, the first row of its table steers the pruning.
-            pruner = Pruner(Enclosure(program, top, radix), places, vector, memory, poll)
+            pruner = Pruner(enclosure := Enclosure(program, top, radix), places, vector, memory, poll)
             pruner.run(width)
-            forest = pruner.forest()
-            weigh = partial(_tied, query, graph, order) if model.families else partial(_free, places, vector)
-            found = np.array([weigh(replace(forest, roots=forest.roots[i : i + 1])) for i in range(2 * radix)])
-            return found[::2], found[1::2], width, not pruner.pruned
+            forest, ends = pruner.forest(), slice(0, 2 * radix)
+            if model.families:
+                function = Function(query, forest, tuple(graph.details[node] for node in order))
+                roots = (replace(function, forest=replace(forest, roots=root)) for root in forest.roots[ends, None])
+                ones = np.array([each.probabilities()[1] for each in roots])
+            else:
+                zeros, ones = (_reaching(forest, places, vector, terminal) for terminal in (0, 1))
+            lower, upper = ones[ends][::2], ones[ends][1::2]
+            if radix == 2 and not model.families and pruner.pruned:
+                upper = np.minimum(upper, enclosure.by_sums(zeros[4:].tolist(), ones[4:].tolist()))
+                lower = np.maximum(lower, 1 - upper[::-1] - ROUNDING)
+            return lower, upper, width, not pruner.pruned
 
         candidates: list[list[Any]] = [[np.inf, order] for order in orders(graph, rest, easy)]
         width = FIRST_WIDTH
@@ -118,10 +126,9 @@ def _easy(graph: Graph, root: int, dependent: bool) -> set[int]:
     return easy
 
 
-def _free(places: np.ndarray, vector: Floats, forest: Forest) -> float:
-    modules = np.array([[0, len(places), forest.roots[0], len(vector), 2]], np.int64)
-    return float(propagate([Part(forest, places, modules)], len(vector) + 2, vector[:, None])[-1, 0])
-
-
-def _tied(query: Query, graph: Graph, order: list[int], forest: Forest) -> float:
-    return float(Function(query, forest, tuple(graph.details[node] for node in order)).probabilities()[1])
+def _reaching(forest: Forest, slots: Longs, vector: Floats, terminal: int) -> Floats:
+    """Return the probability that each root leads to a terminal."""
+    values = np.zeros((forest.starts[-1], 1))
+    values[terminal] = 1.0
+    flow.upward(forest.radices, forest.starts, forest.offsets, forest.edges, slots, 0, vector[:, None].copy(), values)
+    return np.asarray(np.minimum(values[forest.roots, 0], 1.0))

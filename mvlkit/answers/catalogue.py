@@ -28,7 +28,7 @@ class Catalogue:
     No two threats overlap, so their probabilities add up. Iterating is lazy, the most probable first.
 
     >>> import mvlkit as mv
-    >>> threats = mv.example("power_grid")["Generation"].catalogue("Offline")
+    >>> threats = mv.example("power_grid")["Generation"].catalogue(0)
     >>> threats.count, next(iter(threats))
     (4, {'Coal': 'Operational', 'Hydro': 'Offline'})
     """

@@ -45,7 +45,7 @@ def find_modules(graph: Graph, root: int, tied: Iterable[int] = ()) -> set[int]:
         earliest[node], latest[node] = min(earliest[node], first), max(latest[node], last)
         if graph.kinds[node] in DUAL and len(inputs) > 2:
             # A module that only this gate uses is private, even where another input's span covers its own.
-            alone = [literal for literal in inputs if literal >> 1 in modules and uses[literal >> 1] == 1]
+            alone = [n for n in inputs if n >> 1 in modules and uses[n >> 1] == 1 and n >> 1 not in bound]
             spans = sorted((earliest[each >> 1], latest[each >> 1], each) for each in set(inputs).difference(alone))
             _split(graph, node, alone, spans, range(entered[node] + 1, end), modules, bound)
     return modules

@@ -6,11 +6,13 @@ Every register becomes a lower and an upper one, and each instruction keeps the 
 from collections.abc import Sequence
 from functools import cache
 from itertools import accumulate, pairwise
+from math import prod
 from typing import NamedTuple
 
 from .program import CASE, MAXIMUM, MINIMUM, Program
 
 Pair = tuple[int, int]  # a lower and an upper operand
+NEAR = 5  # layers of gates below the top
 DEEPEST = 100  # cases within cases that are compared
 
 
@@ -24,7 +26,10 @@ class Slack(NamedTuple):
 
 
 class Enclosure:
-    """The doubled program. Its `results` say where each state of the top is certain, and where it is possible."""
+    """The doubled program. Its `results` say where each state of the top is certain, and where it is possible.
+
+    A two-state top has more results, for `by_sums`: the lower and upper registers of the gates just below it.
+    """
 
     def __init__(self, source: Program, top: int, radix: int) -> None:
         self.program = Program(source.radices.tolist())
@@ -59,6 +64,41 @@ class Enclosure:
             pairs.append((sides[0], sides[1]))
         ends = pairs[top] if top >= 0 else (top, top)
         self.results = [self._has(each, state, radix, 1, 0) for state in range(radix) for each in (ends[::-1], ends)]
+        near = layer = [top] if radix == 2 and top >= 0 else []
+        for _ in range(NEAR):
+            near = near + (layer := list({each: 0 for register in layer for each in self._opened(register)}))
+        self._near = {register: senses[register][0] | senses[register][1] for register in near}  # with their variables
+        self.results += [side for register in self._near for side in pairs[register]]
+
+    def by_sums(self, zeros: Sequence[float], ones: Sequence[float]) -> list[float]:
+        """Return upper bounds on the top's two states, from the chances that those further results are 0 and 1.
+
+        Pruning can lose much at a wide OR, which is never more probable than its inputs together. An AND is never more
+        probable than one input, times those that share no variable with the rest. Complements are the duals.
+        """
+        most = {register: [zeros[2 * i], ones[2 * i + 1]] for i, register in enumerate(self._near)}
+        for register in sorted(self._near):
+            kind, inputs, own = self._kinds[register], self._opened(register), most[register]
+            if not inputs or not all(each in most for each in inputs):
+                continue
+            if kind == CASE:
+                most[register] = list(map(min, own, most[inputs[0]][::-1]))
+                continue
+            side, seen, shared = int(kind == MAXIMUM), 0, 0
+            for each in inputs:
+                seen, shared = seen | self._near[each], shared | seen & self._near[each]
+            alone = prod(most[each][1 - side] for each in inputs if not self._near[each] & shared)
+            least = min((most[each][1 - side] for each in inputs if self._near[each] & shared), default=1.0)
+            own[side] = min(own[side], sum(most[each][side] for each in inputs))
+            own[1 - side] = min(own[1 - side], alone * least)
+        return most[max(most)] if most else [1.0, 1.0]
+
+    def _opened(self, register: int) -> Sequence[int]:
+        """Return the inputs of a two-state AND, OR or NOT."""
+        operands = self._operands[register]
+        if self._kinds[register] == CASE:
+            return operands[:1] if operands[0] >= 0 and operands[1:].tolist() == [~1, ~0] else ()
+        return operands if min(operands, default=0) >= 0 else ()
 
     def _top(self, operand: int) -> int:
         return int(self._highest[operand]) if operand >= 0 else ~operand

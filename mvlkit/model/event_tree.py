@@ -10,7 +10,8 @@ from itertools import pairwise
 from .. import limits
 from ..errors import InputError, quoted
 from . import values
-from .expression import Expression, logic
+from .component import Event
+from .expression import Expression, Gate, bottom_up, causes, logic
 from .gates import constant
 from .quantity import Amount, Quantity, quantity
 
@@ -41,9 +42,11 @@ def fork(gate: Expression, *branches: Fork | str | None) -> Fork:
         raise InputError(f"a fork needs a named gate or component, not {quoted(gate)}")
     if len(branches) != gate._radix:
         raise InputError(f"{gate._title} has {gate._radix} states, so its fork needs as many branches")
-    paths = []
+    paths, below = [], bottom_up([gate], causes)
+    fault_tree = gate.states == (0, 1) and all(isinstance(node, Event | Gate) for node in below)
     for state, branch in zip(gate.states, branches, strict=True):
-        choice, test = (gate.name, str(state)), gate._compare("==", state)
+        choice = gate.name, ("success", "failure")[state == 1] if fault_tree else str(state)
+        test = gate._compare("==", state)
         ends = () if branch is None else _paths(branch)
         paths += [Path((choice, *end.choices), (test, *end.formulas), (), end.sequence) for end in ends]
     limits.check(len(paths), limits.SEQUENCE_PATHS, "paths in an event tree")

@@ -251,7 +251,10 @@ class EventTrees:
         return new[term]
 
     def _path(self, walk: _Walk) -> Path:
-        collected = [self._flavoured(*each) for each in walk.collected]
+        try:
+            collected = [self._flavoured(*each) for each in walk.collected]
+        except MvlkitError as error:
+            raise error.at(walk.tree.place) from None
         formulas = tuple(term for term in collected if isinstance(term, Expression))
         if self._versions:
             seen: dict[Expression, Expression] = {}

@@ -100,7 +100,8 @@ class FaultTrees:
     def _leaf(self, entry: Entry, _: object) -> Expression:
         if entry.kind == "house-event":
             state = terms.boolean(only(entry, "value")) if entry.body else 0
-            return _named(gates.constant(state ^ (entry.name in self._dual)), entry)
+            house = gates.constant(state ^ (entry.name in self._dual))
+            return house if entry.extra.get("name", entry.name) is None else _named(house, entry)
         value, extra = self.expression(only(entry, "value"), entry.scope), entry.extra
         chance = float(value._detail) if value._kind == "number" else value
         node: Component = Event(extra.get("name", entry.name), chance, description=entry.description)

@@ -23,8 +23,10 @@ DEEPEST = 40  # of an expression, beyond which a part becomes a parameter
 
 def holds(gate: Gate) -> bool:
     """Whether a gate can be written as it is. Others have to be synthesised first."""
-    simple = gate._kind in (*_KINDS, "not", "J", "constant", "xor", "atleast")
-    return simple and (gate._kind != "xor" or len(gate._inputs) == 2) and (gate._kind != "atleast" or gate._detail > 0)
+    if gate._kind == "atleast":  # SCRAM miscounts an input that repeats, even behind other gates
+        ends = bottom_up(gate._inputs, lambda node: node._inputs if len(node._inputs) == 1 else ())
+        return gate._detail > 0 and sum(len(node._inputs) != 1 for node in ends) == len(gate._inputs)
+    return gate._kind in (*_KINDS, "not", "J", "constant") or (gate._kind == "xor" and len(gate._inputs) == 2)
 
 
 def write(model: Model) -> bytes:
@@ -101,7 +103,7 @@ class _Writer:
     def _tag(self, node: Expression) -> str:
         if not isinstance(node, Gate) or node._group in self._groups:
             return "basic-event"
-        return "house-event" if node._kind == "constant" else "gate"
+        return "house-event" if node._kind == "constant" and node not in self._model.tops else "gate"
 
     @staticmethod
     def _inline(node: Expression) -> bool:
@@ -127,7 +129,8 @@ class _Writer:
     def _gate(self, gate: Gate) -> None:
         state, kind, count = self._failure(gate), gate._kind, len(gate._inputs)
         if kind == "constant":
-            child(self._node(self._data, gate), "constant", value=str(gate._detail == state).lower())
+            holder = self._tree if self._tag(gate) == "gate" else self._data
+            child(self._node(holder, gate), "constant", value=str(gate._detail == state).lower())
             return
         element, states = self._node(self._tree, gate), [state ^ _negates(gate)] * count
         if kind == "xor":
