@@ -11,7 +11,7 @@ analyze: .venv/has-core
 	@$(BIN)/mvlkit analyze "$(MODEL)" $(ARGS)
 
 lab: .venv/has-lab
-	$(BIN)/jupyter lab notebooks $(ARGS)
+	$(BIN)/jupyter lab --LabApp.default_url=/lab/tree/notebooks/00_start_here.ipynb $(ARGS)
 
 test: .venv/has-test
 	$(BIN)/pytest -n 2 $(ARGS)
@@ -21,10 +21,9 @@ lint: .venv/has-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-# Runs the notebooks and stores their outputs. The charts' static images need Chrome or Chromium.
+# Runs the notebooks and stores their outputs. Their static pictures need Chromium.
 notebooks: .venv/has-dev
-	TQDM_DISABLE=1 PLOTLY_RENDERER=plotly_mimetype+png PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/jupyter nbconvert --execute --inplace \
-		--ExecutePreprocessor.store_widget_state=False --ExecutePreprocessor.record_timing=False notebooks/*.ipynb
+	$(BIN)/python tools/store_notebooks.py $(ARGS)
 
 benchmark: .venv/has-bench
 	$(BIN)/python benchmarks/run.py "$(CORPUS)" $(ARGS)

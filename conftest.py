@@ -43,9 +43,9 @@ def folder(tmp_path):
 
 
 def pytest_collectstart(collector):
-    """nbval compares text. Pictures differ with fonts and library versions, and have tests of their own."""
+    """nbval compares text and tables. Pictures differ with fonts and library versions, and have tests of their own."""
     if hasattr(collector, "skip_compare"):
-        collector.skip_compare += ("image/svg+xml", "text/html", "application/vnd.plotly.v1+json")
+        collector.skip_compare += ("image/svg+xml", "application/vnd.plotly.v1+json")
 
 
 @pytest.hookimpl(tryfirst=True)
@@ -53,3 +53,5 @@ def pytest_runtest_setup(item):
     """On a slow machine, a progress bar would be an output that the stored notebook lacks."""
     if item.path.suffix == ".ipynb":
         os.environ["TQDM_DISABLE"] = "1"
+    else:
+        os.environ.pop("TQDM_DISABLE", None)

@@ -32,6 +32,7 @@ if _TYPE_CHECKING:
     from .answers.varying import Uncertainty
     from .lab import explore
     from .reading import example, examples, read
+    from .reporting import report
     from .system import System
     from .writing import write
 
@@ -83,6 +84,7 @@ __all__ = [
     "periodic_test",
     "read",
     "repairable",
+    "report",
     "threshold",
     "total",
     "truth_function",
@@ -102,6 +104,7 @@ _LAZY = {
     "System": "system",
     **dict.fromkeys(["example", "examples", "read"], "reading"),
     "write": "writing",
+    "report": "reporting",
     **dict.fromkeys(["Hardening", "Plan"], "answers.hardening"),
     **{name: f"answers.{name.lower()}" for name in ("Catalogue", "Questionnaire", "Sequences", "Spectrum")},
     "Uncertainty": "answers.varying",

@@ -34,7 +34,10 @@ def entry() -> NoReturn:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command. The status is 0, or 2 for bad input, or 130 after Ctrl-C."""
-    options = _parser().parse_args(arguments)
+    options, unknown = (parser := _parser()).parse_known_args(arguments)
+    if unknown and options.run is not _lab:
+        parser.error(f"unrecognized arguments: {' '.join(unknown)}")
+    options.unknown = unknown
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
@@ -106,6 +109,16 @@ def _parser() -> argparse.ArgumentParser:
     add = command("convert", _convert, "write a model in another format")
     add("out", metavar="OUT", help="a .cytml, .xml (Open-PSA), .bif or .xlsx file, or a folder for CSV tables")
     add("--point-values", action="store_true", help="write numbers in place of lifetimes, parameters and groups")
+    add = command("report", _report, "write one HTML page with the results, the inputs and the method")
+    add("-o", "--output", required=True, metavar="FILE.html", help="the page to write")
+    add("--given", action="append", default=[], metavar="NAME=STATE", help="a known state; may be repeated")
+    add("--memory", metavar="SIZE", help="the memory budget, such as 8GB")
+    add = command("figures", _figures, "make the figures and tables of the five papers again", model=False)
+    add("folder", type=Path, metavar="DIR", help="where to write them")
+    add("--quiet", action="store_true", help="show no progress")
+    add = command("lab", _lab, "copy the notebooks and start JupyterLab, which gets any other --option=value", False)
+    add("folder", type=Path, nargs="?", default=Path("mvlkit-lab"), metavar="DIR", help="default: mvlkit-lab")
+    add("--copy-only", action="store_true", help="do not start JupyterLab")
     return parser
 
 
@@ -141,18 +154,53 @@ def _answer(ask: Callable[[System, argparse.Namespace], Findings], options: argp
     return 130 * interrupted
 
 
+def _chosen(options: argparse.Namespace, out: str) -> System:
+    """Return the model with any tops that were asked for, once it is clear that writing `out` will not destroy it."""
+    model, target = _model(options), Path(out).resolve()
+    if any(target in (path.resolve(), path.resolve().parent) for path in _files(options)):
+        raise InputError(f"{out}: that would overwrite the model that is being read")
+    with _naming(options):
+        return model._with(_tops=[model[top]._top for top in options.top]) if options.top else model
+
+
+def _files(options: argparse.Namespace) -> list[Path]:
+    from .formats.sources import files_of
+
+    return files_of(options.paths)
+
+
 def _convert(options: argparse.Namespace) -> int:
     from .writing import write
 
-    model, out = _model(options), Path(options.out).resolve()
-    for path in map(Path.resolve, map(Path, options.paths)):
-        if out == path or (path.is_file() and out == path.parent):
-            raise InputError(f"{options.out}: that would overwrite the model that is being read")
-    with _naming(options):
-        if options.top:
-            model = model._with(_tops=[model[top]._top for top in options.top])
-    write(model, options.out, point_values=options.point_values)
+    write(_chosen(options, options.out), options.out, point_values=options.point_values)
     return 0
+
+
+def _report(options: argparse.Namespace) -> int:
+    from .atomic import write_bytes
+    from .reporting import page
+
+    model = _chosen(options, options.output)
+    with _naming(options):
+        text = page(model, _given(model, options), _files(options))
+    write_bytes(Path(options.output), text.encode(errors="xmlcharrefreplace"))
+    return 0
+
+
+def _figures(options: argparse.Namespace) -> int:
+    from .lab.figures import write_figures
+
+    print(*write_figures(options.folder, not options.quiet), sep="\n")
+    return 0
+
+
+def _lab(options: argparse.Namespace) -> int:
+    from . import classroom
+
+    copied, kept = classroom.copy_into(options.folder)
+    edits = f" Kept your own {listed(kept)}; delete a file to get the original again." * bool(kept)
+    print(f"Copied {copied} file{'s' * (copied != 1)} into {options.folder}.{edits}", flush=True)
+    return 0 if options.copy_only else classroom.start(options.folder, options.unknown)
 
 
 def _given(system: System, options: argparse.Namespace) -> Given:

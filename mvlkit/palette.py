@@ -4,6 +4,7 @@ INK = "#222222"
 LINE = "#666666"
 PAPER = "#f4f4f4"
 HIGHLIGHT = "#882255"
+SERIES = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00")  # of Okabe and Ito
 _RAMP = [(213, 94, 0), (240, 200, 66), (86, 180, 233)]  # vermilion, yellow, sky blue
 
 

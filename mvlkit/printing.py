@@ -9,6 +9,7 @@ import pandas as pd
 
 from .answers.estimate import Estimate
 from .answers.families import SetFamily
+from .summary import ranked
 from .system import System
 
 SHOWN_SETS = 10
@@ -98,9 +99,7 @@ def _text(found: Findings) -> str:
     title = system.name + (f", given {', '.join(found.given)}" if found.given else "")
     lines = [title, *_aligned(pd.DataFrame({"state": states, "probability": found.probabilities.to_numpy()}), 10)]
     if (table := found.importance) is not None and len(table):
-        levels = [table] if table.index.nlevels == 1 else [rows for _, rows in table.groupby(level=0, sort=False)]
-        ranked = pd.concat(rows.sort_values("criticality", ascending=False, kind="stable") for rows in levels)
-        lines += ["", *_aligned(ranked.reset_index())]
+        lines += ["", *_aligned(ranked(table))]
         lines += ["  With dependent components, birnbaum, criticality, raw and rrw intervene."] * bool(table.attrs)
     for sets in found.families.values():
         orders = ", ".join(f"{order}: {count:,}" for order, count in sets.by_order.items())

@@ -19,6 +19,8 @@ class Progress:
         self._bar: Any = None
 
     def __enter__(self) -> Self:
+        if time.monotonic() > self._deadline:
+            raise TimeoutError
         return self
 
     def __exit__(self, *_: object) -> None:

@@ -2,14 +2,12 @@
 
 from pathlib import Path
 
+from .classroom import shipped
 from .collector import paused
 from .errors import InputError, listed, quoted
 from .formats.sources import Source, read_model
 from .model.quantity import DEFAULT_TIME
 from .system import System
-
-_HERE = Path(__file__).parent
-_DATA = _HERE / "_data" if (_HERE / "_data").is_dir() else _HERE.parent / "data"  # a wheel, or a checkout
 
 
 def read(
@@ -43,5 +41,9 @@ def example(name: str, *, top: str | None = None) -> System:
 
 
 def _examples() -> dict[str, Path]:
-    models = (path for path in _DATA.iterdir() if path.is_dir() or path.suffix in (".xml", ".cytml", ".dft", ".xlsx"))
+    models = (
+        path
+        for path in shipped("data").iterdir()
+        if path.is_dir() or path.suffix in (".xml", ".cytml", ".dft", ".xlsx")
+    )
     return {path.stem: path for path in models if not path.name.startswith((".", "~", "_"))}

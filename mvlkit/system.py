@@ -521,6 +521,11 @@ class System(Varying):
     def __setstate__(self, state: dict[str, Any]) -> None:
         self.__dict__.update({key: value for key, value in state.items() if key != "nodes"})
 
+    def _repr_svg_(self) -> str | None:
+        from .drawing.graph import displayed
+
+        return displayed(self.draw(nodes=40), repr(self)[1:-1])
+
     def __repr__(self) -> str:
         tops = listed(map(quoted, self.tops), 5) or "with no top"
         trees = f", {len(self._model.trees):,} event tree{'s' * (len(self._model.trees) > 1)}" * bool(self._model.trees)

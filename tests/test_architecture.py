@@ -1,6 +1,7 @@
 """The direction of imports, the public names, and the docs that list them."""
 
 import ast
+import re
 import subprocess
 import sys
 from importlib.util import resolve_name
@@ -12,6 +13,7 @@ import mvlkit as mv
 from mvlkit import limits
 
 ROOT = Path(__file__).parent.parent
+PAGES = ["python.md", "simulation.md", "threats.md", "plants.md", "lab.md"]
 GROUND = {"errors", "limits", "progress", "palette", "atomic", "parallel", "collector"}
 BELOW_SYSTEM = {"formats", "analysis", "sampling", "drawing", "compiler", "model", "diagram"}
 SEES = {
@@ -25,11 +27,34 @@ SEES = {
     "formats": {"model"},
     "answers": BELOW_SYSTEM,
     "system": {"answers", *BELOW_SYSTEM},
-    "reading": {"system", "formats", "model"},
+    "classroom": set(),
+    "reading": {"system", "formats", "model", "classroom"},
     "writing": {"system", *BELOW_SYSTEM},
-    "lab": {"system", "answers", "drawing", "model"},
-    "printing": {"system", "answers"},
-    "cli": {"reading", "writing", "answers", "printing", "system", "model", "__version__"},
+    "summary": {"system", "answers", "model", "__version__"},
+    "reporting": {"system", "summary", "answers", "formats", "model", "__version__"},
+    "printing": {"system", "summary", "answers"},
+    "lab": {
+        "system",
+        "summary",
+        "reading",
+        "reporting",
+        "answers",
+        "__version__",
+        *BELOW_SYSTEM - {"compiler", "diagram"},
+    },
+    "cli": {
+        "reading",
+        "writing",
+        "printing",
+        "reporting",
+        "classroom",
+        "lab",
+        "system",
+        "answers",
+        "formats",
+        "model",
+        "__version__",
+    },
     "__main__": {"cli"},
 }
 FILES = [path.relative_to(ROOT) for path in sorted((ROOT / "mvlkit").rglob("*.py")) if path != Path(mv.__file__)]
@@ -61,19 +86,11 @@ def test_heavy_libraries_load_only_when_needed():
 
 
 def test_the_reference_lists_every_public_name():
-    reference = "".join((ROOT / "docs" / page).read_text(encoding="utf-8") for page in ("python.md", "simulation.md"))
-    names = [
-        *mv.__all__,
-        *mv.lab.__all__,
-        *vars(mv.System),
-        *dir(mv.Diagram),
-        *dir(mv.EdgeValuedDiagram),
-        *vars(mv.Expression),
-        *dir(mv.SetFamily),
-        *dir(mv.Estimate),
-        *dir(mv.Coherence),
-    ]
-    assert [name for name in names if not name.startswith("_") and f"`{name}" not in reference] == []
+    reference = "".join((ROOT / "docs" / page).read_text(encoding="utf-8") for page in PAGES)
+    classes = [each for name in mv.__all__ if isinstance(each := getattr(mv, name), type)]
+    members = [name for each in classes if not issubclass(each, Exception) for name in dir(each)]
+    names = [*mv.__all__, *mv.lab.__all__, *members]
+    assert [name for name in names if not name.startswith("_") and not re.search(rf"[`.]{name}\b", reference)] == []
     assert all(hasattr(mv, name) for name in mv.__all__)
 
 

@@ -1,18 +1,17 @@
-"""Drawings, charts and the widget."""
+"""Drawings and charts."""
 
 import pytest
 from lxml import etree
-from oracle import GRID, close
+from oracle import close
 
 import mvlkit as mv
-from mvlkit.compiler import cache
 
 AWKWARD = ["<b>bold</b>", "a::b", 'say "hi"', "back\\slash\\N\\", "&amp; &", "<script>", "Öl"]
 
 
 def texts(svg, within="g"):
     root = etree.fromstring(svg.encode() if isinstance(svg, str) else bytes(svg))
-    return [node.text.strip() for node in root.xpath(f"//*[local-name()='g'][{within}]/*[local-name()='text']")]
+    return [node.text.strip() for node in root.xpath(f"//*[local-name()='g'][{within}]//*[local-name()='text']")]
 
 
 def dashed(svg):
@@ -57,32 +56,6 @@ def test_the_chart_uses_a_log_scale_only_across_decades(grid):
     assert [mv.lab.state_chart(each).layout.yaxis.type for each in (grid, grid["Wind"])] == ["log", None]
 
 
-def test_sliders_change_the_chart_and_the_diagram_without_compiling(grid, monkeypatch):
-    widget = mv.explore(grid)
-    monkeypatch.setattr(cache, "compile_top", None)
-    close(widget._chart.data[0].y, GRID)
-    coal, hydro, wind, *_ = widget._controls
-    wind.sliders[0].value = 0.55
-    close([slider.value for slider in wind.sliders], [0.55, 0.15, 0.3])
-    close(widget._chart.data[0].y, grid.with_probabilities({"Wind": [0.55, 0.15, 0.3]}).probabilities())
-    assert "0/0.55" in texts(widget._picture.value, "@class")
-    wind.sliders[0].value = 1
-    wind.sliders[0].value = 0.1
-    close(widget.system.probabilities(), GRID)
-    coal.highlight.value, hydro.highlight.value = 0, 0
-    assert dashed(widget._picture.value) == ["0/0.001", "0/0.002"]
-    coal.sliders[0].value = 1
-    assert "P(2) = 0. " in widget._message.value and widget._chart.data[0].y[2] == 0
-    widget._reset(None)
-    close(widget._chart.data[0].y, GRID)
-    assert dashed(widget._picture.value) == []
-
-
-def test_a_large_model_gets_some_sliders_and_no_diagram():
-    widget = mv.explore(mv.System(mv.atleast(30, [mv.Event(f"e{i}", 0.5) for i in range(60)])))
-    assert "Sliders for 12 of 60 components. The diagram is too large" in widget._message.value
-
-
 def test_edge_values_and_drawings_side_by_side():
     system = mv.System(mv.total(mv.Component("n1", [0.5, 0.5], performance=[1, 2.5]), mv.Event("b", 0.25)))
     both = mv.lab.side_by_side(system.evmdd().draw(), system.diagram().draw(probabilities=False)).pipe("svg")
@@ -90,63 +63,64 @@ def test_edge_values_and_drawings_side_by_side():
     assert sorted(texts(both, "contains(@class, 'node')")) == ["0", "1", "2", "2.5", "3.5", "b", "b", "b", "n1", "n1"]
 
 
-def test_the_widget_sets_evidence_and_edits_a_table():
-    ward = mv.example("medical")
-    widget = mv.explore(ward)
-    controls = {each.node.name: each for each in widget._controls}
-    close(widget._chart.data[1].y, ward.without_dependencies().probabilities())
-    controls["Power"].given.value = 0
-    controls["Pump"].case.value = 1
-    assert controls["Pump"].sliders[0].value == 0.004
-    controls["Pump"].case.value = 0
-    controls["Pump"].sliders[0].value = 0.65
-    edited = ward.with_probabilities({"Pump": {"Out": [0.65, 0.05, 0.3]}})
-    close(widget._chart.data[0].y, edited.probabilities(given={"Power": "Out"}))
-    assert {"Power (given)", "0.65"} <= set(texts(widget._picture.value, "@class"))
-    controls["Monitor"].given.value = 2
-    assert "Power=Out, Monitor=Central is impossible" in widget._message.value
-
-
 def test_the_failed_sub_diagram_has_only_its_own_paths():
     drawing = (
         mv.example("liquid_level").diagram(order=["Pump", "Controller"]).draw(only=0, probabilities=False).pipe("svg")
     )
-    assert sorted(texts(drawing, "contains(@class, 'node')")) == ["0", "Controller", "Controller", "Pump", "Sensor", "Sensor"]
+    assert sorted(texts(drawing, "contains(@class, 'node')")) == [
+        "0",
+        "Controller",
+        "Controller",
+        "Pump",
+        "Sensor",
+        "Sensor",
+    ]
     assert len(texts(drawing, "@class='edge'")) == 7
 
 
-def test_choosing_a_derivative_highlights_its_boundary():
-    widget = mv.lab.explore_derivatives(mv.example("liquid_level"))
-    assert widget._message.value.startswith("2 of 4 states")
-    widget._change.index = 1
-    assert widget._message.value.startswith("0 of 4 states") and dashed(widget._picture.value) == []
-    widget._component.value = "Sensor"
-    widget._change.index = 1
-    assert "1 of 4" in widget._message.value and "0.00733406" in widget._message.value
-    assert dashed(widget._picture.value) == ["0", "0", "0/0.007407", "1", "1", "1/0.9901"]
+def test_gates_have_symbols_and_events_their_own_leaves():
+    a, b = mv.Event("A", 0.1), mv.Event("B", 0.1)
+    svg = mv.System((a & b) | ~a, name="Top").draw().pipe("svg")
+    root = etree.fromstring(svg)
+    assert sorted(root.xpath("//*[*[local-name()='path']][starts-with(@class, 'node ')]/@class")) == [
+        "node and",
+        "node or",
+    ]
+    assert sorted(texts(svg, "@class='node'")) == ["A", "A", "B", "NOT", "Top"]
 
 
-def test_sliders_find_where_repair_does_harm():
-    widget = mv.lab.explore_repair(mv.example("liquid_level"), "Sensor", "Controller")
-    assert "<b>helps</b>" in widget._message.value
-    widget._sliders["Controller"].value = 0.1
-    assert "<b>does harm</b>" in widget._message.value
-    close(widget._chart.data[2].y, [0.00990099 * 0.9, 0.99009901 * 0.1])
-    close(widget._chart.data[1].y, 0.99009901 * widget._grid)
+def test_large_things_show_a_summary_and_a_part():
+    system = mv.System(mv.atleast(30, [mv.Event(f"e{i}", 0.5) for i in range(3000)]))
+    tree, diagram = (texts(each._repr_svg_(), "@class") for each in (system, system.diagram()))
+    assert "3,000 components" in " ".join(tree) and "+2,970" in tree
+    assert "89,130 nodes" in " ".join(diagram) and "the rest" in diagram and len(diagram) < 300
 
 
-def test_a_slider_that_the_browser_rounds_keeps_its_probability():
-    widget = mv.explore(mv.System(mv.Event("Rare", 1e-6) & mv.Event("Common", 0.5)))
-    widget._controls[0].sliders[1].value = 0
-    assert widget.system.probabilities()[1] == 0.5e-6
+def test_an_event_tree_and_a_cayley_graph():
+    shown = texts(mv.example("small_plant").sequences().draw().pipe("svg"), "@class='node'")
+    assert shown.count("failure") == 3 and {"LossOfGrid", "Venting", "Release", "1.126e-05"} <= set(shown)
+    graph = mv.System(mv.Event("A", 0.1) & mv.Event("B", 0.1)).spectrum().draw()
+    assert graph.source.count("->") == 10 and graph.source.count("#d55e00") == 3  # two edges, and the key
 
 
-def test_the_sampling_widget_follows_its_controls():
-    widget = mv.lab.explore_sampling(mv.example("four_events"))
-    widget._samples.value = 10**4
-    widget._controls[0].sliders[1].value = 0.5
-    assert widget._chart.data[0].x[-1] == 10**4 and widget._chart.data[1].y[0] == pytest.approx(0.014)
-    widget._method.value = "importance"
-    assert widget._chart.data[0].y[-1] == pytest.approx(0.014, rel=0.03)
-    widget._method.value = "narrowed"
-    assert "biased" in widget._message.value
+def test_every_chart_has_labelled_axes_and_keeps_names_as_text():
+    name = "<b>$x$</b>"
+    system = mv.System(mv.Event(name, mv.exponential(mv.lognormal(1e-6, 10))) | mv.Event("B", 1e-9), name=name + "!")
+    charts = [
+        mv.lab.state_chart(system),
+        mv.lab.importance_chart(system),
+        mv.lab.time_chart(system),
+        mv.lab.uncertainty_chart(system.uncertainty(500, seed=1)),
+        mv.lab.front_chart(system.hardening([{"component": name, "copies": 1, "cost": 1}])),
+        mv.lab.spectrum_chart(system.spectrum()),
+    ]
+    for chart in charts:
+        words = (
+            str(chart.to_dict()["data"]) + str(chart.layout.xaxis) + str(chart.layout.yaxis) + chart.layout.title.text
+        )
+        assert chart.layout.xaxis.title.text and chart.layout.yaxis.title.text
+        assert "&lt;b&gt;&#36;x" in words and "<b>" not in words
+    assert charts[1].layout.xaxis.type == charts[3].layout.xaxis.type == charts[4].layout.yaxis.type == "log"
+    close(charts[2].data[0].y[-1], system.probabilities()[1])
+    for answer in (system.cut_sets(), system.catalogue(), system.coherence(), system.simulate(10, seed=1)):
+        assert "<b>" not in answer._repr_html_() and "$x$" not in answer._repr_html_()

@@ -141,7 +141,7 @@ def _by_asking(query: Query, rows: Rows, levels: list[Failed], observe: bool) ->
         return ask(replace(query, probabilities=vector, evidence=evidence))
 
     found = np.empty((4, len(rows.steps), len(overall)))  # the top's states for F1, F0, L, and jointly with the state
-    with Progress("Weighing components", query.options.progress) as progress:
+    with Progress("Weighing components", query.options.progress, query.options.deadline) as progress:
         for row, (node, worse, better) in enumerate(rows.steps):
             chances = (
                 state_probabilities(replace(query, top=node))

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import html
 import math
 from collections.abc import Iterator
 from functools import cached_property
@@ -18,7 +17,7 @@ from ..errors import InputError, quoted
 from ..model import values
 from ..model.direction import best_first, worse_states
 from ..model.expression import State
-from .frames import counted, html_table
+from .frames import counted, html_table, paragraphs
 
 
 class Catalogue:
@@ -105,7 +104,7 @@ class Catalogue:
 
     def _repr_html_(self) -> str:
         table = "" if self._dependent is not None else html_table(self.most_probable().drop(columns="threat"))
-        return f"<p>{html.escape(repr(self))}</p>{table}"
+        return f"{paragraphs(repr(self))}{table}"
 
     def _total(self, paths: bool) -> int:
         return sum(n for n, end in zip(self._function.forest.count(paths), self._threats.ends, strict=False) if end)

@@ -36,6 +36,7 @@ if TYPE_CHECKING:
 
 Variable = tuple[Component, Floats | None]  # with the probabilities for its edges, unless it is dependent
 States = Mapping[Any, State] | Sequence[State]
+SHOWN = 20  # nodes of a large diagram
 
 
 class _Labelled:
@@ -100,7 +101,17 @@ class _Labelled:
         return f"<{type(self).__name__} of {self._top._title}: {sizes}>"
 
     def _repr_svg_(self) -> str | None:
-        return self.draw()._repr_svg_() if self.size <= limits.DRAWN_NODES // 5 else None
+        from ..drawing.diagram import draw_diagram
+        from ..drawing.graph import displayed
+
+        forest, first = self._forest, self._forest.starts[0]
+        if max(self.size, first) <= limits.DRAWN_NODES // 5:
+            return displayed(self.draw())
+        kept = np.zeros(forest.starts[-1], np.bool_)
+        kept[: min(first, SHOWN)] = kept[first : first + SHOWN] = True
+        rows, failure = [row for _, row in self._variables], self._options.failure_state
+        part = draw_diagram(forest, self.order, self._top, failure, rows, [], kept, self._unit, part=True)
+        return displayed(part, f"{repr(self)[1:-1]}. These are the first.")
 
     def __getstate__(self) -> dict[str, Any]:
         # Listing inputs before their gates keeps pickle from recursing.

@@ -1,6 +1,5 @@
 """Estimate: the result of a simulation, and the checks on what `System.simulate` is asked."""
 
-import html
 import math
 import secrets
 import time
@@ -19,7 +18,7 @@ from ..progress import Progress
 from ..sampling import run, tuning
 from ..sampling.circuit import Circuit, circuit
 from ..sampling.proposal import Proposal
-from .frames import state_index
+from .frames import html_table, paragraphs, state_index
 
 METHODS = ("plain", "importance", "narrowed")
 DEFAULT_SAMPLES = 1_000_000
@@ -160,8 +159,7 @@ class Estimate:
         return "\n".join([*self._lines(), self.to_frame().to_string(float_format="{:.6g}".format, max_rows=60)])
 
     def _repr_html_(self) -> str:
-        lines = "".join(f"<p>{html.escape(line)}</p>" for line in self._lines())
-        return f"{lines}{self.to_frame().to_html(float_format='{:.6g}'.format, max_rows=60)}"
+        return paragraphs("\n".join(self._lines())) + html_table(self.to_frame())
 
 
 def simulate(

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import html
 import math
 from collections.abc import Iterable, Iterator
 from functools import cached_property
@@ -18,6 +17,7 @@ from ..model import values
 from ..model.component import Component
 from ..model.direction import best_first, plainly_monotone
 from ..model.expression import State
+from .frames import html_table, paragraphs
 
 
 class SetFamily:
@@ -132,8 +132,7 @@ class SetFamily:
     def _repr_html_(self) -> str:
         shown = self._first(10)
         more = f"<p>The table shows {len(shown)} of them.</p>" * (self.count > len(shown))
-        lines = "".join(f"<p>{html.escape(line)}</p>" for line in repr(self).splitlines())
-        return f"{lines}{shown.to_html(float_format='{:.6g}'.format)}{more}"
+        return f"{paragraphs(repr(self))}{html_table(shown)}{more}"
 
     @cached_property
     def _components(self) -> list[Component]:

@@ -1,5 +1,6 @@
 """The pandas objects that questions take and answers are labelled with."""
 
+import html
 import math
 from collections.abc import Sequence
 from typing import Any
@@ -51,13 +52,23 @@ def counted(count: int) -> str:
     return f"about {count // 10 ** (power - 3) / 1000:.3f}e+{power}"
 
 
-def html_table(table: pd.DataFrame, digits: int = 6, rows: int = 40) -> str:
-    """Return the start and end of a table as HTML. Tuples become lists in words, and every text stays text."""
+def html_table(table: pd.DataFrame, digits: int = 6, rows: int = 40, index: bool = True, items: int = 12) -> str:
+    """Return the start and end of a table as HTML. Tuples become lists of some `items`, and every text stays text."""
 
     def shown(cell: Any) -> Any:
-        return listed(cell, 12) if isinstance(cell, tuple) else counted(cell) if type(cell) is int else cell
+        return listed(cell, items) if isinstance(cell, tuple) else "" if cell is None else cell
 
-    numbers = f"{{:.{digits}g}}".format
-    return str(table.map(shown).to_html(float_format=numbers, max_rows=rows, border=0, na_rep="")).replace(
-        "$", "<span>$</span>"
+    markup = table.map(shown).to_html(
+        float_format=f"{{:.{digits}g}}".format, max_rows=rows, border=0, na_rep="", index=index
     )
+    return unmathed(markup)
+
+
+def unmathed(markup: str) -> str:
+    """Return HTML in which Jupyter finds no pair of dollar signs to typeset."""
+    return markup.replace("$", "<span>$</span>")
+
+
+def paragraphs(text: str) -> str:
+    """Return lines of any text as HTML."""
+    return unmathed("".join(f"<p>{html.escape(line)}</p>" for line in text.splitlines()))

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import html
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from itertools import product
@@ -23,7 +22,7 @@ from ..model.component import Component
 from ..model.direction import best_first, worse_states
 from ..model.expression import State
 from ..model.values import Floats
-from .frames import html_table
+from .frames import html_table, paragraphs
 
 HEURISTIC = "Heuristic: there are too many combinations to try, so better plans may exist."
 
@@ -99,7 +98,7 @@ class Hardening:
         return f"{count} {'Exact.' if self.exact else HEURISTIC}"
 
     def _repr_html_(self) -> str:
-        return f"<p>{html.escape(repr(self))}</p>{html_table(self.to_frame())}"
+        return f"{paragraphs(repr(self))}{html_table(self.to_frame())}"
 
     def _names(self, picks: np.ndarray) -> tuple[str, ...]:
         chosen = {measure.name for taken, pick in zip(self._taken, picks, strict=True) for measure in taken[pick]}

@@ -33,11 +33,11 @@ class Questionnaire:
     situations too. The next question is then the one that settles the most, whatever the answer.
 
     >>> import mvlkit as mv
-    >>> quiz = Questionnaire([mv.Component(name, [0.1, 0.9]) for name in "AB"], 2, monotone=True)
+    >>> quiz = Questionnaire([mv.Component(name, [0.1, 0.2, 0.7]) for name in "ABC"], 3, monotone=True)
     >>> while not quiz.done:
     ...     quiz.answer(max(quiz.question.values()))
-    >>> quiz.asked, quiz.table()["System"].tolist()
-    (3, [0, 1, 1, 1])
+    >>> quiz.asked, len(quiz.table())
+    (10, 27)
     """
 
     def __init__(
@@ -192,7 +192,7 @@ class Questionnaire:
             for axis, step in enumerate(self._steps):
                 ends = [(slice(None),) * axis + (slice(None, None, sign * step),) for sign in (-1, 1)]
                 above, below = (np.cumsum(each[end], axis)[end] for each, end in zip((above, below), ends, strict=True))
-            score = score * (np.sqrt(above * below) * unsure).sum(axis=-1)
+            score = score * (above * below * unsure).sum(axis=-1)
         place = np.unravel_index(score.argmax(), self._shape)
         self._next = tuple(map(int, place)) if score.any() else None
 

@@ -1,6 +1,5 @@
 """Small answers that describe themselves."""
 
-import html
 import math
 from dataclasses import dataclass
 
@@ -10,6 +9,7 @@ from ..analysis.coherence import findings
 from ..analysis.function import Function
 from ..errors import listed
 from ..model.expression import causes
+from .frames import html_table, paragraphs
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +60,7 @@ class Coherence:
         return " ".join(["Coherent." if self.coherent else "Not coherent.", *lines])
 
     def _repr_html_(self) -> str:
-        return f"<p>{html.escape(repr(self))}</p>{self.table._repr_html_()}"
+        return f"{paragraphs(repr(self))}{html_table(self.table.map(_in_words))}"
 
 
 def coherence_report(function: Function) -> Coherence:
@@ -89,3 +89,9 @@ def coherence_report(function: Function) -> Coherence:
         list(rows.values()), pd.Index(rows, name="component"), ["relevant", "monotone", "change", "effect", "others"]
     )
     return Coherence(table.astype({"relevant": bool, "monotone": bool}))
+
+
+def _in_words(cell: object) -> object:
+    if isinstance(cell, dict):
+        return tuple(f"{name}={state}" for name, state in cell.items())
+    return " to ".join(map(str, cell)) if isinstance(cell, tuple) else cell

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import html
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property, partial
@@ -21,7 +20,7 @@ from ..model.names import Names
 from ..model.quantity import Quantity
 from ..model.settings import Settings
 from ..model.values import Floats
-from .frames import html_table
+from .frames import html_table, paragraphs
 from .varying import Given, Varying
 
 if TYPE_CHECKING:
@@ -82,7 +81,7 @@ class Sequences(Varying):
         return f"<Sequences of {quoted(self.name)}: {len(self.names):,} sequences on {len(self._tree._paths):,} paths>"
 
     def _repr_html_(self) -> str:
-        return f"<p>{html.escape(repr(self)[1:-1])}</p>{html_table(self.probabilities().to_frame('probability'))}"
+        return f"{paragraphs(repr(self)[1:-1])}{html_table(self.probabilities().to_frame('probability'))}"
 
     @property
     def _subject(self) -> tuple[str, Any]:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import html
 import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
@@ -21,7 +20,7 @@ from ..model.quantity import MISSION_TIME, Quantity, checked_time, is_deviate
 from ..model.settings import Settings
 from ..model.values import Floats
 from ..progress import Progress
-from .frames import html_table, sweep_frame
+from .frames import html_table, paragraphs, sweep_frame
 
 Given = Mapping[Any, State] | None
 TIME = "mission_time"
@@ -191,7 +190,7 @@ class Uncertainty:
         return f"{self._title()}\n{self.to_frame().to_string(float_format='{:.4g}'.format)}"
 
     def _repr_html_(self) -> str:
-        return f"<p>{html.escape(self._title())}</p>{html_table(self.to_frame(), digits=4)}"
+        return f"{paragraphs(self._title())}{html_table(self.to_frame(), digits=4)}"
 
     def _title(self) -> str:
         clipped = f"; {self.clipped:,} draws were clipped to 0 or 1" * bool(self.clipped)

@@ -1,6 +1,7 @@
 """A decision diagram as a graph."""
 
 from collections.abc import Sequence
+from itertools import groupby
 
 import numpy as np
 
@@ -25,10 +26,12 @@ def draw_diagram(
     paths: Sequence[Sequence[int]],
     kept: np.ndarray,
     unit: Exact = 1,
+    part: bool = False,
 ) -> Drawing:
     """Draw the `kept` nodes. Like edges are merged, and the `paths`, given as states by level, are dashed.
 
     A level's edges show its `probabilities` if it has any. The values of an edge-valued diagram count in `unit`.
+    In a `part` of a diagram, the edges to other nodes end in one mark.
     """
     limits.check(
         int(kept[forest.starts[0] :].sum()),
@@ -41,8 +44,10 @@ def draw_diagram(
         (node, path[forest.level(node)]) for path in paths if max(path, default=-1) >= 0 for node in forest.walk(path)
     }
     visited = {node for node, _ in walked}
-    for level, name in enumerate(names):
-        nodes = [node for node in range(forest.starts[level], forest.starts[level + 1]) if kept[node]]
+    inner = (np.flatnonzero(kept[forest.starts[0] :]) + forest.starts[0]).tolist()
+    reached = {int(forest.roots[0])}
+    for level, group in groupby(inner, forest.level):
+        nodes, name = list(group), names[level]
         with graph.subgraph(graph_attr={"rank": "same"}) as rank:
             for node in nodes:
                 rank.node(f"n{node}", label(name), fillcolor=PAPER, **_MARKED if node in visited else {})
@@ -50,14 +55,17 @@ def draw_diagram(
             merged: dict[tuple[int, int], list[int]] = {}
             for state, child in enumerate(forest.children(node)):
                 added = valued.layer_values(level)[node - forest.starts[level], state] if valued else 0
-                if kept[child]:
-                    merged.setdefault((child, int(added)), []).append(state)
+                if kept[child] or part:
+                    merged.setdefault((child, int(added)) if kept[child] else (len(kept), 0), []).append(state)
+            reached.update(child for child, _ in merged)
             for (child, added), taken in merged.items():
                 text, row = ",".join(map(str, taken)), probabilities[level]
                 text += ("" if row is None else "/" + short(row[taken].sum())) + _added(added * unit)
                 marked = any((node, state) in walked for state in taken)
                 style = {**_MARKED, "style": "dashed", "fontcolor": HIGHLIGHT} if marked else {}
                 graph.edge(f"n{node}", f"n{child}", label(f" {text} "), **style)
+    if len(kept) in reached:
+        graph.node(f"n{len(kept)}", "the rest", shape="triangle", fillcolor="white", fontsize="10")
     if valued:
         graph.node("n0", "0", shape="box", width="0.4", height="0.35", fillcolor=PAPER)
         graph.node("n", "", shape="point", style="invis")
@@ -66,9 +74,7 @@ def draw_diagram(
     states = top.states
     colours = state_colours(len(states), failure_state)
     with graph.subgraph(graph_attr={"rank": "sink"}) as rank:
-        for node in sorted(
-            {int(forest.roots[0]), *forest.edges.tolist()} & set(np.flatnonzero(kept[: len(states)]).tolist())
-        ):
+        for node in sorted(node for node in reached if node < len(states) and kept[node]):
             text = f"{node}: {states[node]}" if isinstance(states[node], str) else str(states[node])
             style = _MARKED if node in visited else {}
             rank.node(

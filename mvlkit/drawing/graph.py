@@ -8,6 +8,7 @@ import textwrap
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from importlib.util import find_spec
 from itertools import cycle
 from pathlib import Path
 from typing import IO, Any
@@ -100,6 +101,13 @@ def new_drawing(**graph: str) -> Drawing:
         edge_attr={"color": LINE, "fontsize": "10", "arrowsize": "0.6", **_FONT},
         format="svg",
     )
+
+
+def displayed(drawing: Drawing, caption: str = "") -> str | None:
+    """Return what a notebook shows: SVG under a caption, or None, and so text, if pygraphviz is missing."""
+    if caption:
+        drawing.attr(label=label(*textwrap.wrap(caption, 90), " "), labelloc="t", fontsize="12", **_FONT)
+    return drawing._repr_svg_() if find_spec("pygraphviz") else None
 
 
 def side_by_side(*drawings: graphviz.Digraph) -> Drawing:

@@ -86,6 +86,11 @@ def read_model(sources: Iterable[Source], encoding: str | None) -> Model:
     return model
 
 
+def files_of(paths: Iterable[str]) -> list[Path]:
+    """Return the files that reading some paths looks at, but for those that they include."""
+    return [item for _, item, _ in _opened(list(_flattened(paths))) if isinstance(item, Path)]
+
+
 def _roots(
     documents: list[tuple[Path, xml.Element, bool]], encoding: str | None, passed_over: list[str]
 ) -> dict[str, list[xml.Element]]:

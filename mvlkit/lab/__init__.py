@@ -5,10 +5,19 @@ from ..errors import MvlkitError as _MvlkitError
 
 try:
     from .boundary import explore_derivatives, explore_repair
-    from .charts import state_chart
-    from .explorer import explore
+    from .charts import (
+        error_chart,
+        front_chart,
+        importance_chart,
+        spectrum_chart,
+        state_chart,
+        time_chart,
+        uncertainty_chart,
+    )
+    from .launcher import explore
     from .papers import evmdd_table, staircase
-    from .sampler import error_chart, explore_sampling
+    from .sampler import explore_sampling
+    from .threats import explore_hardening, explore_questionnaire
 except ModuleNotFoundError as _error:
     raise _MvlkitError(f"charts and widgets need {_error.name}, which comes with mvlkit's 'lab' extra") from None
 
@@ -17,9 +26,20 @@ __all__ = [
     "evmdd_table",
     "explore",
     "explore_derivatives",
+    "explore_hardening",
+    "explore_questionnaire",
     "explore_repair",
     "explore_sampling",
+    "front_chart",
+    "importance_chart",
     "side_by_side",
+    "spectrum_chart",
     "staircase",
     "state_chart",
+    "time_chart",
+    "uncertainty_chart",
 ]
+
+
+def __dir__() -> list[str]:
+    return __all__

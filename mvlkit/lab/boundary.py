@@ -1,35 +1,35 @@
 """Widgets about boundary states: where a component's change decides, and when its repair does harm."""
 
-import math
 from functools import partial
 from itertools import islice, permutations
-from typing import Any
 
 import ipywidgets as widgets
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from ..answers.frames import html_table
 from ..drawing.graph import side_by_side
-from ..errors import InputError, MvlkitError, quoted
+from ..errors import InputError, quoted
 from ..model.direction import best_first
+from ..palette import INK
 from ..system import System
-from .charts import text
+from .charts import axis, figure, line, text
+from .controls import is_move, log_slider
 from .explorer import MOST_COMPONENTS, MOST_NODES
+from .panel import Panel, framed, picture, row
 
 MOST_LISTED = 16
-RAREST = -4  # the power of ten at which a slider starts
-STEP = 0.02  # of a power of ten
 
 
-def explore_derivatives(system: System) -> widgets.VBox:
+def explore_derivatives(system: System) -> Panel:
     """Return a widget that chooses a component, its change and the effect, and highlights the boundary states."""
     if system.diagram().size > MOST_NODES or not system.diagram().order:
         raise InputError(f"this widget draws the diagram, so it needs one of 1 to {MOST_NODES} nodes")
     return _Derivatives(system)
 
 
-def explore_repair(system: System, component: str, against: str) -> widgets.VBox:
+def explore_repair(system: System, component: str, against: str) -> Panel:
     """Return a chart of the parts of a component's Birnbaum measure as another's probability of failure varies.
 
     Sliders set the probabilities of failure. Everything must have two states, and be independent.
@@ -44,17 +44,17 @@ def explore_repair(system: System, component: str, against: str) -> widgets.VBox
     return _Repair(system, component, list(dict.fromkeys([against, *others]))[:MOST_COMPONENTS])
 
 
-class _Derivatives(widgets.VBox):  # type: ignore[misc]
+class _Derivatives(Panel):
     def __init__(self, system: System) -> None:
+        super().__init__(f"Derivatives of {quoted(system.name)}")
         self._system = system
         self._component = widgets.Dropdown(options=system.diagram().order, description="Component")
         self._change = widgets.Dropdown(description="goes from")
         self._effect = widgets.Dropdown(
             options=[("gets worse", "worse"), ("gets better", "better")], description="System"
         )
-        self._message, self._picture = widgets.HTML(), widgets.Image(format="svg+xml", layout={"object_fit": "contain"})
-        menus = widgets.Box([self._component, self._change, self._effect], layout={"flex_flow": "row wrap"})
-        super().__init__([menus, self._message, self._picture], layout={"align_items": "flex-start"})
+        self._picture, self.layout.align_items = picture(), "flex-start"
+        self.children = [row([self._component, self._change, self._effect]), self._message, self._picture]
         self._component.observe(self._offer_changes, "value")
         for menu in (self._change, self._effect):
             menu.observe(self._refresh, "value")
@@ -71,7 +71,7 @@ class _Derivatives(widgets.VBox):  # type: ignore[misc]
         name, change = self._component.value, self._change.value
         if change is None:  # between two lists of options
             return
-        try:
+        with self._guarded():
             derivative = self._system.derivative(name, change, self._effect.value)
             vectors, counts = list(islice(derivative.vectors(), MOST_LISTED)), derivative.count()
             paths = [vector | {name: state} for vector in vectors for state in change]
@@ -81,55 +81,41 @@ class _Derivatives(widgets.VBox):  # type: ignore[misc]
             )
             self._picture.value = side_by_side(*drawings).pipe("svg")
             summary = f"{counts[1]:,} of {counts.sum():,} states of the other components are on this boundary"
-            listing = (
-                pd.DataFrame(vectors)
-                .to_html(index=False, border=0, col_space=90, justify="left")
-                .replace('<th style="', '<th style="text-align: left; ')
-                if vectors
-                else ""
-            )
+            listing = framed(html_table(pd.DataFrame(vectors), index=False)) if vectors else ""
             chance = derivative.probabilities()[1]
             self._message.value = f"{summary}, with probability {chance:.6g}.{listing}"
-        except MvlkitError as error:  # an exception in a callback would go unseen
-            self._message.value = f"<b>Not updated: {text(error)}</b>"
-
-    def __repr__(self) -> str:
-        return f"<Derivatives of {quoted(self._system.name)}: run the notebook to choose among them>"
 
 
-class _Repair(widgets.VBox):  # type: ignore[misc]
+class _Repair(Panel):
     def __init__(self, system: System, component: str, others: list[str]) -> None:
-        self._system, self._name, self._grid = system, component, np.logspace(RAREST, 0, 81)
+        super().__init__(f"The repair of {quoted(component)}")
+        self._system, self._name, self._grid = system, component, np.logspace(-4, 0, 81)
         self._chances = {name: float(system.table(name).iloc[0, self._failed(name)]) for name in others}
-        self._sliders = {}
-        for name, chance in self._chances.items():
-            lowest = min(RAREST, math.floor(math.log10(chance or 1)))
-            self._sliders[name] = widgets.FloatLogSlider(chance, min=lowest, max=0, step=STEP, description=name)
-            self._sliders[name].observe(partial(self._moved, name), "value")
-        self._chart, self._message = go.Figure(), widgets.HTML()
-        self._chart.add_scatter(x=self._grid.tolist(), name="its repair saves the system", line={"color": "#0072b2"})
-        self._chart.add_scatter(
-            x=self._grid.tolist(), name="its repair fails the system", line={"color": "#d55e00", "dash": "dash"}
-        )
-        self._chart.add_scatter(name="as set", mode="markers", marker={"color": "black", "size": 9})
-        self._chart.update_layout(
-            template="simple_white", width=720, height=340, margin={"t": 40, "b": 50}, title=text(component),
-            xaxis={"type": "log", "title": f"Probability that {text(others[0])} has failed", "exponentformat": "power"},
-            yaxis={"type": "log", "title": "Probability", "exponentformat": "power", "dtick": 1},
-        )  # fmt: skip
-        title = widgets.HTML("<b>Probability of failure</b>")
+        self._sliders = {name: log_slider(name, q, min(q or 1, 0.01)) for name, q in self._chances.items()}
+        for name, slider in self._sliders.items():
+            slider.observe(partial(self._moved, name), "value")
+        x = axis(f"Probability that {text(others[0])} has failed", self._grid)
+        self._chart = figure(component, x, axis("Probability", self._grid))
+        for index, verb in enumerate(("saves", "fails")):
+            self._chart.add_scatter(x=self._grid.tolist(), name=f"its repair {verb} the system", line=line(index))
+        self._chart.add_scatter(name="as set", mode="markers", marker={"color": INK, "size": 9})
         self._refresh()
         self._chart = go.FigureWidget(self._chart)  # inside a box, it loses changes made before it is shown
-        super().__init__([title, *self._sliders.values(), self._message, self._chart])
+        self.children = [
+            widgets.HTML("<b>Probability of failure</b>"),
+            *self._sliders.values(),
+            self._message,
+            self._chart,
+        ]
 
     def _failed(self, name: str) -> int:
         return self._system._model.component(name)._failure
 
-    def _moved(self, name: str, change: dict[str, Any]) -> None:
-        # The browser rounds a slider to its step and reports that as a move.
-        if not math.isclose(change["new"], self._chances[name], rel_tol=10 ** (STEP / 2) - 1):
-            self._chances[name] = change["new"]
-            self._refresh()
+    def _moved(self, name: str, _: object) -> None:
+        if is_move(self._sliders[name], self._chances[name]):
+            self._chances[name] = self._sliders[name].value
+            with self._guarded():
+                self._refresh()
 
     def _refresh(self) -> None:
         chances = self._chances
@@ -151,6 +137,3 @@ class _Repair(widgets.VBox):  # type: ignore[misc]
         self._message.value = (
             f"On balance, repairing {text(self._name)} <b>{verdict}</b>: Birnbaum's measure is {saves - fails:.4g}."
         )
-
-    def __repr__(self) -> str:
-        return f"<Sliders for the repair of {quoted(self._name)}: run the notebook to use them>"

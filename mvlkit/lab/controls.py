@@ -1,63 +1,76 @@
-"""The controls of one component or gate in the explorer."""
+"""The controls of one component or gate."""
 
+import math
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from functools import partial
+from itertools import islice
 from typing import Any
 
 import ipywidgets as widgets
 import numpy as np
-import pandas as pd
 
+from ..model.component import Component, Event
 from ..model.expression import Expression
+from ..system import System
 from .charts import text
 
-_LINE = {"style": {"description_width": "85px"}, "layout": {"width": "260px"}}
-STEP = 0.001
+_LINE = {"style": {"description_width": "85px"}, "layout": {"width": "270px"}}
+STEP, LOG_STEP = 0.001, 0.02  # the second is of a power of ten
+RARE = 0.01  # below which a probability gets a logarithmic slider
+MOST_SLIDERS, MOST_CHOICES = 12, 500
 NONE = -1
 
 
 class Controls:
     """Sliders for one row of a table at a time, which always sum to 1, and choices of a state.
 
-    A gate has no `table`, and so only the choice of the state that it is given to be in.
+    A gate has only the choice of the state that it is given to be in. `edited` says whether `rows` were changed.
     """
 
-    def __init__(self, node: Expression, table: pd.DataFrame | None, drawn: bool, changed: Callable[[], None]) -> None:
-        self.node, self._changed, self._quiet = node, changed, False
+    def __init__(self, system: System, node: Expression, changed: Callable[[], None]) -> None:
+        self.node, self._changed, self._quiet, self.edited = node, changed, False, False
+        slid = isinstance(node, Component) and node._radix <= MOST_SLIDERS
+        table = system.table(node) if slid else None
         self._first = np.empty((1, 0)) if table is None else table.to_numpy()
         self.rows = self._first.copy()
         cases: Any = [""] if table is None else table.index
-        self.case = self._menu(
-            "When", ((", ".join(map(str, c if isinstance(c, tuple) else [c])), i) for i, c in enumerate(cases))
-        )
+        names = (", ".join(map(str, case if isinstance(case, tuple) else [case])) for case in cases)
+        self.case = self._menu("When", ((name, index) for index, name in enumerate(names)))
         self.case.observe(lambda _: self._show(), "value")
-        self.sliders = [
-            widgets.FloatSlider(value, min=0, max=1, step=STEP, readout_format=".3g", description=str(state), **_LINE)
-            for state, value in zip(node.states, self.rows[0], strict=False)
-        ]
+        labels = ["does not", "occurs"] if isinstance(node, Event) and node.states == (0, 1) else node.states
+        self.sliders = [_slider(label, column) for label, column in zip(labels, self._first.T, strict=False)]
         for state, slider in enumerate(self.sliders):
             slider.observe(partial(self._moved, state), "value")
-        states = [(str(state), number) for number, state in enumerate(node.states)]
+        states = [(str(label), number) for number, label in enumerate(labels)]
         self.given = self._menu("Given", [("unknown", NONE), *states])
         self.highlight = self._menu("Highlight", [("none", NONE), *states])
+        self.highlight.layout.display = "none"
         for menu in (self.given, self.highlight):
             menu.observe(lambda _: None if self._quiet else changed(), "value")
         dependent = table is not None and len(table) > 1
-        parents = f", by {', '.join(table.index.names)}" if table is not None and dependent else ""
-        lines = [widgets.HTML(f"<b>{text(node.name)}</b>{text(parents)}"), *[self.case] * dependent, *self.sliders]
-        self.box = widgets.VBox([*lines, self.given, *[self.highlight] * drawn], layout={"margin": "0 8px 6px 0"})
+        remark = f", by {', '.join(table.index.names)}" if table is not None and dependent else ""
+        remark += f" (its first {MOST_CHOICES} rows or states)" * (max(len(self.rows), node._radix) >= MOST_CHOICES)
+        title = widgets.HTML(f"<b>{text(node.name)}</b>{text(remark)}", tooltip=node.description or "")
+        lines = [title, *[self.case] * dependent, *self.sliders[isinstance(node, Event) :], self.given, self.highlight]
+        self.box = widgets.VBox(lines, layout={"margin": "0 8px 6px 0"})
+
+    def follow(self, system: System) -> None:
+        """Show a system's probabilities, unless these were edited."""
+        if self.sliders and not self.edited:
+            self.rows = system.table(self.node).to_numpy(copy=True)
+            self._show()
 
     def reset(self) -> None:
         """Go back to the first probabilities, with no state chosen."""
-        self.rows = self._first.copy()
+        self.rows, self.edited = self._first.copy(), False
         with self._quietly():
             self.given.value = self.highlight.value = NONE
         self._show()
 
     @staticmethod
     def _menu(title: str, options: Iterable[tuple[str, int]]) -> widgets.Dropdown:
-        return widgets.Dropdown(options=list(options), description=title, **_LINE)
+        return widgets.Dropdown(options=list(islice(options, MOST_CHOICES)), description=title, **_LINE)
 
     @contextmanager
     def _quietly(self) -> Iterator[None]:
@@ -73,10 +86,36 @@ class Controls:
                 slider.value = value
 
     def _moved(self, state: int, change: dict[str, Any]) -> None:
-        # The browser rounds a slider to its step and reports that as a move, which would wipe out a rare state.
-        if not self._quiet and abs(change["new"] - self.rows[self.case.value, state]) > 0.501 * STEP:
-            row, others = self.rows[self.case.value], np.arange(len(self.sliders)) != state
+        row, others = self.rows[self.case.value], np.arange(len(self.sliders)) != state
+        if not self._quiet and is_move(self.sliders[state], row[state]):
             shares = next(each * others for each in (row, self._first[self.case.value], others) if each[others].any())
             row[:] = np.where(others, shares / shares.sum() * (1 - change["new"]), change["new"])
+            self.edited = True
             self._show()
             self._changed()
+
+
+def edited(system: System, controls: Iterable[Controls]) -> System:
+    """Return the system with the probabilities that were changed."""
+    tables = {each.node: each.rows.reshape(system._model.shape(each.node)) for each in controls if each.edited}
+    return system.with_probabilities(tables)
+
+
+def log_slider(title: str, value: float, lowest: float, **options: Any) -> widgets.FloatLogSlider:
+    """Return a slider from two decades below `lowest` up to 1."""
+    start = max(math.floor(math.log10(lowest)) - 2, -300)
+    return widgets.FloatLogSlider(value, min=start, max=0, step=LOG_STEP, description=title, **options)
+
+
+def is_move(slider: Any, value: float) -> bool:
+    """Whether a slider has left a value. The browser rounds it to its step and reports that too as a move."""
+    if isinstance(slider, widgets.FloatLogSlider):
+        return bool(abs(math.log10(slider.value / max(value, 10.0**slider.min))) > 0.501 * LOG_STEP)
+    return bool(abs(slider.value - value) > 0.501 * STEP)
+
+
+def _slider(label: object, column: np.ndarray) -> Any:
+    title, lowest = label if isinstance(label, str) else f"state {label}", column[column > 0].min(initial=1)
+    if lowest < RARE and column[0] > 0:
+        return log_slider(title, column[0], lowest, readout_format=".3g", **_LINE)
+    return widgets.FloatSlider(column[0], min=0, max=1, step=STEP, readout_format=".3g", description=title, **_LINE)

@@ -1,96 +1,231 @@
-"""The widget: controls for the components, with the chart and the picture that they change."""
+"""The explorer: controls for any model, with its answers beside them."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
 
 import ipywidgets as widgets
+import pandas as pd
 import plotly.graph_objects as go
 
-from ..errors import InputError, MvlkitError, quoted
+from .. import summary
+from ..analysis.importance import CHEAP
+from ..answers.frames import html_table
+from ..errors import MvlkitError, quoted
+from ..formats.table_writing import as_workbook
 from ..model.component import Component
 from ..model.expression import Expression, bottom_up, causes
 from ..system import System
 from . import charts
-from .controls import NONE, Controls
+from .controls import MOST_CHOICES, NONE, Controls, edited
+from .panel import Download, Panel, button, framed, picture, row
 
-MOST_COMPONENTS = 12  # that get sliders unless the user picks them
-MOST_DRAWN = 16  # components in a system whose whole diagram is shown
+MOST_COMPONENTS = 9  # that get controls unasked
+MOST_DRAWN = 40  # components in a system whose whole diagram is tried
 MOST_NODES = 60
+PATIENCE = 20  # seconds for a tab's answer
 
 
-def explore(system: System, *, components: Iterable[str] | None = None) -> "Explorer":
-    """Return a widget that sets probabilities and evidence, with a chart and a picture that follow.
+class Explorer(Panel):
+    """What `explore` returns. `system` and `given` are as set. Only the tab on show is worked out."""
 
-    The picture is the diagram, or the dependency graph if there are dependencies. Moving a slider rescales
-    the other states in its row, and never recompiles. `components` picks those with controls; by default
-    they are the first twelve. The widget's `system` and `given` are the system and the evidence as set.
-    """
-    if not isinstance(system, System):
-        raise InputError(f"explore takes a System, not {quoted(system)}")
-    model = system._model
-    under = [node for node in bottom_up([system._top], causes) if isinstance(node, Component)]
-    components = [components] if isinstance(components, str) else components
-    chosen = under[:MOST_COMPONENTS] if components is None else list(map(model.names.find, components))
-    if model.families:
-        drawn = len(model.names.exact) <= MOST_NODES
-    else:
-        drawn = len(under) <= MOST_DRAWN and system.diagram().size <= MOST_NODES
-    remarks = [f"Sliders for {len(chosen)} of {len(under)} components."] * (
-        components is None and len(chosen) < len(under)
-    )
-    remarks += ["The diagram is too large to show."] * (not drawn)
-    return Explorer(system, list(dict.fromkeys([*chosen, system._top])), drawn, " ".join(remarks))
-
-
-class Explorer(widgets.VBox):  # type: ignore[misc]
-    """What `explore` returns."""
-
-    def __init__(self, system: System, chosen: list[Expression], drawn: bool, remark: str) -> None:
-        self.system, self._drawn, self._remark = system, drawn, remark
-        self.given: dict[str, object] = {}
-        levels = system.diagram().order if drawn and not system._model.families else ()
-        self._controls = [
-            Controls(
-                node, system.table(node) if isinstance(node, Component) else None, node.name in levels, self._refresh
-            )
-            for node in chosen
-        ]
-        self._chart = go.FigureWidget(charts.state_chart(system))
-        self._picture = widgets.Image(
-            format="svg+xml", layout={"max_width": "100%", "max_height": "480px", "object_fit": "contain"}
+    def __init__(self, system: System, components: Iterable[str] | None) -> None:
+        super().__init__(f"Explorer of {quoted(system.name) if len(system.tops) == 1 else 'a model'}")
+        model, self._opened, self.system = system._model, system, system
+        self.given: dict[str, Any] = {}
+        self._controls: list[Controls] = []
+        tops = list(dict.fromkeys([*system.tops, *system.gates[::-1], *model.names.exact]))[:MOST_CHOICES]
+        self._top = widgets.Dropdown(options=tops, description="Top")
+        self._hours = widgets.FloatText(system.mission_time, description="Hours")
+        self._adder = widgets.Combobox(
+            options=list(model.names.exact)[: 10 * MOST_CHOICES], placeholder="a component or gate", description="Add",
+            continuous_update=False,
+        )  # fmt: skip
+        self._level = widgets.Dropdown(description="Fails below")
+        self._measure = widgets.Dropdown(options=CHEAP, value="criticality", description="Measure")
+        self._start = widgets.Dropdown(options=system.initiating_events, description="After")
+        self._panels, self._chart_box, self._bars_box = row([]), widgets.Box(), widgets.Box()
+        self._picture, self._tree, self._note = picture(), picture(), widgets.HTML()
+        self._ranking, self._sets = widgets.HTML(), widgets.HTML()
+        views: dict[str, tuple[Callable[[], None], list[widgets.Widget]]] = {
+            "Diagram": (self._draw, [self._picture]),
+            "Importance": (self._rank, [row([self._measure, self._level]), self._bars_box, self._ranking]),
+            "Cut sets": (self._cut, [self._level, self._sets]),
+        }
+        views = (views if tops else {}) | (
+            {"Sequences": (self._walk, [self._start, self._tree])} if model.trees else {}
         )
-        self._message = widgets.HTML()
-        reset = widgets.Button(description="Reset")
-        reset.on_click(self._reset)
-        wrapping = {"flex_flow": "row wrap", "align_items": "flex-start"}
-        panels = widgets.Box([controls.box for controls in self._controls], layout=wrapping)
-        results = widgets.Box([self._chart, *[self._picture] * drawn], layout=wrapping)
-        super().__init__([panels, widgets.HBox([reset, self._message]), results])
-        self._refresh()
+        self._views = [view for view, _ in views.values()]
+        pages = [
+            widgets.VBox([self._note, *parts], layout={"align_items": "flex-start"}) for _, parts in views.values()
+        ]
+        self._tabs = widgets.Tab(pages, titles=list(views), layout={"flex": "1 1 480px", "min_width": "0"})
+        header = [self._top, *[self._hours] * bool(model.laws), self._adder, button("Reset", self._reset)]
+        self.children = [
+            row([*header, Download(self._workbook)]),
+            self._panels,
+            self._message,
+            row([self._chart_box, self._tabs]),
+        ]
+        names = [components] if isinstance(components, str) else components
+        self._add(self._likely() if names is None else map(model.names.find, names))
+        self._retop()
+        self._top.observe(lambda _: self._retop(), "value")
+        self._hours.observe(lambda _: self._refresh(), "value")
+        self._adder.observe(lambda _: self._add_typed(), "value")
+        self._tabs.observe(lambda _: self._show_tab(), "selected_index")
+        for menu in (self._level, self._measure, self._start):
+            menu.observe(lambda change: None if change["new"] is None else self._show_tab(), "value")
 
-    def _reset(self, _: object) -> None:
+    def _topped(self) -> System:
+        chosen = [node for node in self._opened._tops if node.name == self._top.value]
+        return self._opened._with(_tops=chosen) if chosen or not self._top.value else self._opened[self._top.value]
+
+    def _likely(self) -> list[Expression]:
+        """Return the components to start with: in a large model, the most critical if that is cheap to know."""
+        system = self._topped()
+        under: list[Expression] = [node for node in bottom_up(system._tops, causes) if isinstance(node, Component)]
+        if certain := dict(system._options.certain):
+            under = [node for node in under if node not in certain]
+        elif len(under) > MOST_COMPONENTS and not system._model.families:
+            with suppress(MvlkitError, TimeoutError):
+                ranked = summary.ranked(summary.hurried(system, PATIENCE).importance(level=system.states[1]))
+                under = list(dict.fromkeys(map(system._model.component, ranked.component)))
+        return under[:MOST_COMPONENTS] + system._tops * bool(system._model.families)
+
+    def _add(self, nodes: Iterable[Expression]) -> None:
+        shown = {each.node for each in self._controls}
+        self._controls += [
+            Controls(self._opened, node, self._refresh) for node in dict.fromkeys(nodes) if node not in shown
+        ]
+        self._panels.children = [each.box for each in self._controls]
+        # A certain event is compiled as a constant, unless it has a slider.
+        options, shown = self._opened._options, {each.node for each in self._controls}
+        certain = tuple(pair for pair in options.certain if pair[0] not in shown)
+        self._opened = self._opened._with(_options=replace(options, certain=certain))
+
+    def _add_typed(self) -> None:
+        with self._guarded():
+            if self._adder.value:
+                self._add([self._opened._model.names.find(self._adder.value)])
+                self._adder.value = ""
+                self._retop()
+
+    def _retop(self) -> None:
+        """Do whatever compiles, so that a slider never has to."""
+        system = self._topped()
+        self._chart: Any = None
+        self._bars: Any = None
+        self._chart_box.children = []
+        self._levels: tuple[str, ...] = ()  # of a diagram that is on show
+        self._whole = self._part_drawn = False
+        if not self._top.value:
+            self._refresh()
+            return
+        with self._guarded():
+            self._level.options = system.states[1:MOST_CHOICES]
+            self._level.layout.display = None if len(system.states) > 2 else "none"
+            self._level.description = "Fails from" if system.failure_state else "Fails below"
+            self._chart = go.FigureWidget(charts.state_chart(system))
+            self._chart_box.children = [self._chart]
+            if system._model.families:
+                self._whole = len(system._model.names.exact) <= MOST_NODES
+            elif sum(isinstance(node, Component) for node in bottom_up(system._tops)) <= MOST_DRAWN:
+                with suppress(MvlkitError, TimeoutError):
+                    diagram = summary.hurried(system, PATIENCE).diagram()
+                    self._whole = max(diagram.size, len(system.states)) <= MOST_NODES
+                    self._levels = diagram.order * self._whole
+            for each in self._controls:
+                each.highlight.layout.display = None if each.node.name in self._levels else "none"
+            self._level.index = 0
+            self._refresh()
+
+    def _reset(self) -> None:
         for controls in self._controls:
             controls.reset()
+        self._hours.value = self._opened.mission_time
         self._refresh()
 
     def _refresh(self) -> None:
-        model, controls = self.system._model, self._controls
-        try:
-            tables = {each.node: each.rows.reshape(model.shape(each.node)) for each in controls if each.sliders}
-            self.system = system = self.system.with_probabilities(tables)
-            given = {str(c.node.name): c.node.states[c.given.value] for c in controls if c.given.value != NONE}
-            self.given, columns = dict(given), charts.answers(system, given)
-            with self._chart.batch_update():
-                charts.show(self._chart, columns)
-            if self._drawn:
-                path = {each.node: each.highlight.value for each in controls if each.highlight.value != NONE}
-                graph = (
-                    system.draw_dependencies(given=given) if model.families else system.diagram().draw(highlight=path)
-                )
-                self._picture.value = graph.pipe("svg")
-            message = ", ".join(f"P({state}) = {value:.7g}" for state, value in columns["Exact"].head(12).items())
-            self._message.value = charts.text(f"{message}. {self._remark}")
-        except MvlkitError as error:  # an exception in a callback would go unseen
-            self._message.value = f"<b>Not updated: {charts.text(error)}</b>"
+        with self._guarded():
+            system = edited(self._topped(), self._controls)
+            if self._hours.value != self.system.mission_time or self._hours.value != system.mission_time:
+                system = system.with_mission_time(self._hours.value)
+                for controls in self._controls:
+                    controls.follow(system)
+            given = {str(c.node.name): c.node.states[c.given.value] for c in self._controls if c.given.value != NONE}
+            self.system, self.given = system, dict(given)
+            if self._chart is not None:
+                columns = charts.answers(system, given)
+                with self._chart.batch_update():
+                    charts.show_states(self._chart, columns)
+                shown = columns["Exact"].head(charts.MOST_LABELLED)
+                self._message.value = charts.text(", ".join(f"P({state}) = {p:.7g}" for state, p in shown.items()))
+            self._show_tab()
 
-    def __repr__(self) -> str:
-        return f"<Sliders for {quoted(self.system.name)}: run the notebook to use them>"
+    def _show_tab(self) -> None:
+        if self._views and (self._chart is not None or not self._top.value):
+            self._note.value = ""
+            with self._guarded(self._note, "Not shown"):
+                self._views[self._tabs.selected_index or 0]()
+
+    def _draw(self) -> None:
+        system = self.system
+        if self._whole and system._model.families:
+            self._picture.value = system.draw_dependencies(given=self.given).pipe("svg")
+        elif self._whole:
+            marked = (each for each in self._controls if each.node.name in self._levels)
+            path = {each.node: each.highlight.value for each in marked if each.highlight.value != NONE}
+            self._picture.value = system.diagram().draw(highlight=path).pipe("svg")
+        else:
+            self._note.value = "The decision diagram is too large to show, so this is the top of the tree."
+            if not self._part_drawn:
+                self._picture.value, self._part_drawn = system.draw(nodes=30).pipe("svg"), True
+
+    def _rank(self) -> None:
+        self._ranking.value, self._bars_box.layout.display = "", "none"
+        table = summary.hurried(self.system, PATIENCE).importance(given=self.given, level=self._level.value)
+        if self._bars is None:
+            chart = charts.importance_chart(self.system, self._measure.value, given=self.given, level=self._level.value)
+            self._bars = go.FigureWidget(chart)
+            self._bars_box.children = [self._bars]
+        else:
+            with self._bars.batch_update():
+                charts.show_importance(self._bars, table[self._measure.value])
+        first = table.sort_values(self._measure.value, ascending=False, key=abs, kind="stable").head(
+            charts.MOST_LABELLED
+        )
+        self._ranking.value, self._bars_box.layout.display = framed(html_table(first, 4)), None
+
+    def _cut(self) -> None:
+        self._sets.value = ""
+        sets = summary.hurried(self.system, PATIENCE).cut_sets(self._level.value, given=self.given)
+        self._sets.value = framed(sets._repr_html_())
+
+    def _walk(self) -> None:
+        self._tree.value = b""
+        sequences = summary.hurried(self.system, PATIENCE).sequences(self._start.value)
+        self._tree.value = sequences.draw(given=self.given).pipe("svg")
+
+    def _workbook(self) -> tuple[str, bytes] | None:
+        with self._guarded(prefix="Not downloaded"):
+            tables = summary.inputs(self.system, self.given)
+            if self._top.value:
+                tables = summary.results(self.system, self.given, self._level.value, PATIENCE) | tables
+            tables |= summary.sequences(self.system, self.given)
+            sheets = {title: _rows(table) for title, table in tables.items()}
+            return "mvlkit_results.xlsx", as_workbook(sheets)
+        return None
+
+
+def _rows(table: pd.DataFrame | str) -> list[list[object]]:
+    if isinstance(table, str):
+        return [[table]]
+
+    def cell(value: object) -> object:
+        if isinstance(value, float) and not abs(value) < float("inf"):
+            return None if value != value else str(value)
+        return ", ".join(value) if isinstance(value, tuple) else value
+
+    return [list(table.columns), *(list(map(cell, each)) for each in table.to_dict("split")["data"])]

@@ -14,7 +14,7 @@ from ..model.component import Component
 from ..model.truth import truth_vector
 from ..system import System
 
-_METHODS = ["enumeration", "mdd_paths", "evmdd_paths", "hybrid"]
+METHODS = ["enumeration", "mdd_paths", "evmdd_paths", "hybrid"]
 # Table I of Nagayama, Sasao, Butler, Thornton and Manikas, by n and m: the nodes of the MDD and of the
 # EVMDD, the paths, and the microseconds of the four methods.
 _TABLE_ONE = {
@@ -64,9 +64,9 @@ def evmdd_table(rows: Iterable[tuple[int, int]] | None = None, *, seed: int = 1)
         system = staircase(*key, seed=seed)
         evmdd = system.evmdd()
         ours: list[float] = [system.diagram(order=evmdd.order).size + key[1], evmdd.size + 1, evmdd.count_paths()]
-        for method in _METHODS:
+        for method in METHODS:
             timer = Timer(partial(system.probabilities, method=method))
             ours.append(1e6 * min(timer.repeat(5, 1)))
         table[key] = [value for pair in zip(_TABLE_ONE[key], ours, strict=True) for value in pair]
-    columns = pd.MultiIndex.from_product([["MDD nodes", "EVMDD nodes", "paths", *_METHODS], ["paper", "mvlkit"]])
+    columns = pd.MultiIndex.from_product([["MDD nodes", "EVMDD nodes", "paths", *METHODS], ["paper", "mvlkit"]])
     return pd.DataFrame(list(table.values()), pd.MultiIndex.from_tuples(table, names=["n", "m"]), columns)

@@ -1,0 +1,52 @@
+"""The notebooks and data that come with mvlkit: where they are, and a copy of them to work in."""
+
+import filecmp
+import importlib.util
+import os
+import subprocess
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from .atomic import write_bytes
+from .errors import InputError, MvlkitError
+
+_HERE = Path(__file__).parent
+FIRST = "notebooks/00_start_here.ipynb"
+
+
+def shipped(name: str) -> Path:
+    """Return the folder "data" or "notebooks", in a wheel or in a checkout."""
+    return _HERE / f"_{name}" if (_HERE / f"_{name}").is_dir() else _HERE.parent / name
+
+
+def copy_into(folder: Path) -> tuple[int, list[Path]]:
+    """Copy whatever is missing. Return how many files that was, and those left alone that differ from the originals."""
+    copied, kept = 0, []
+    for name in ("notebooks", "data"):
+        for source in sorted(shipped(name).rglob("*")):
+            inner = Path(name, source.relative_to(shipped(name)))
+            if source.is_dir() or any(part.startswith((".", "__")) for part in inner.parts):
+                continue
+            target = folder / inner
+            if not os.path.lexists(target):
+                try:
+                    target.parent.mkdir(parents=True, exist_ok=True)
+                except OSError as error:
+                    raise InputError(f"{target.parent}: cannot be made: {error.strerror}") from None
+                write_bytes(target, source.read_bytes())
+                copied += 1
+            elif not (target.is_file() and filecmp.cmp(source, target, shallow=False)):
+                kept.append(inner)
+    return copied, kept
+
+
+def start(folder: Path, arguments: Sequence[str]) -> int:
+    """Run JupyterLab on the folder, with its own defaults and so its token, until it ends."""
+    if importlib.util.find_spec("jupyterlab") is None:
+        raise MvlkitError("JupyterLab is not installed; it comes with mvlkit's 'lab' extra")
+    command = [sys.executable, "-m", "jupyterlab", f"--LabApp.default_url=/lab/tree/{FIRST}", *arguments]
+    os.chdir(folder)
+    if os.name == "posix":  # so that Ctrl-C and other signals go straight to it
+        os.execv(sys.executable, command)
+    return subprocess.call(command)

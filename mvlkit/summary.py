@@ -1,0 +1,78 @@
+"""The tables that a report and the explorer's download hold. A question that cannot be answered gives its reason."""
+
+import time
+from collections.abc import Callable
+from dataclasses import replace
+
+import pandas as pd
+
+from . import __version__
+from .answers.varying import Given
+from .errors import MvlkitError
+from .model.expression import State
+from .model.quantity import spelt
+from .system import System
+
+Tables = dict[str, pd.DataFrame | str]
+TOO_LONG = "this takes too long to work out here; ask for it in Python, where there is no limit on time"
+MOST_SETS = 100
+
+
+def hurried(system: System, seconds: float) -> System:
+    """Return a system whose questions raise TimeoutError once some seconds have passed."""
+    return system._with(_options=replace(system._options, deadline=time.monotonic() + seconds, progress=False))
+
+
+def ranked(table: pd.DataFrame) -> pd.DataFrame:
+    """Return an importance table with its index as columns, and within each level the most critical first."""
+    levels = [table] if table.index.nlevels == 1 else [rows for _, rows in table.groupby(level=0, sort=False)]
+    return pd.concat(
+        rows.sort_values("criticality", ascending=False, kind="stable") for rows in levels or [table]
+    ).reset_index()
+
+
+def inputs(system: System, given: Given) -> Tables:
+    """Return what the answers follow from, but for the gates."""
+    model, laws = system._model, system._settings.laws
+    settings = {"mvlkit": __version__} | ({"mission time in hours": system.mission_time} if laws else {})
+    settings |= {f"given {getattr(name, 'name', name)}": state for name, state in (given or {}).items()}
+    components = system.components
+    components["law"] = components.component.map({event.name: spelt(law) for event, law in laws.items()})
+    components["description"] = components.component.map(system.descriptions)
+    if model.failure_state:  # an event needs only its one probability
+        components = components[components.state == 1].drop(columns="state")
+    tables: Tables = {
+        "Settings": pd.DataFrame(settings.items(), columns=["setting", "value"]),
+        "Components": components.dropna(axis=1, how="all"),
+        "Parameters": system.parameters.reset_index(name="value"),
+    }
+    for index, node in enumerate((node for node in model.components if model.parents(node)), 1):
+        table = system.table(node).add_prefix(f"{node.name}=")
+        tables[f"Conditional table {index}"] = table.reset_index()
+    return {title: table for title, table in tables.items() if len(table)}
+
+
+def results(system: System, given: Given, level: State | None, seconds: float) -> Tables:
+    """Return the probabilities of one top, and its importance and cut sets if each takes at most so many seconds."""
+    tables: Tables = {"Probabilities": system.probabilities(given=given).reset_index(name="probability")}
+
+    def cut_sets() -> Tables:
+        sets = hurried(system, seconds).cut_sets(level, given=given)
+        return {"Cut sets": repr(sets), "First cut sets": sets._first(MOST_SETS)}
+
+    questions: dict[str, Callable[[], Tables]] = {
+        "Importance": lambda: {"Importance": ranked(hurried(system, seconds).importance(given=given, level=level))},
+        "Cut sets": cut_sets,
+    }
+    for title, question in questions.items():
+        try:
+            tables |= question()
+        except (MvlkitError, TimeoutError) as error:
+            tables[title] = f"Left out: {str(error) or TOO_LONG}."
+    return tables
+
+
+def sequences(system: System, given: Given) -> Tables:
+    """Return the probability of every sequence, if there are event trees."""
+    found = {name: system.sequences(name).probabilities(given=given) for name in system.initiating_events}
+    return {"Sequences": pd.concat(found, names=["initiating event"]).reset_index(name="probability")} if found else {}
