@@ -11,6 +11,7 @@ from pathlib import Path
 import kaleido
 import pandas as pd
 import pytest
+from kaleido.errors import ChromeNotFoundError
 from lxml import etree, html
 from oracle import DATA, installed
 
@@ -84,7 +85,7 @@ def test_figures_are_the_same_bytes_and_explain_every_difference(figures, tmp_pa
 
 def test_figures_without_a_browser(figures, monkeypatch, capsys):
     def missing(*_, **__):
-        raise kaleido.errors.ChromeNotFoundError
+        raise ChromeNotFoundError
 
     monkeypatch.setattr(kaleido, "write_fig_from_object_sync", missing)
     files = figures("a")
