@@ -3,43 +3,50 @@
 import os
 import shutil
 import uuid
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 
-from .errors import InputError, listed
+from .errors import InputError, listed, quoted
+
+
+def checked_path(path: object) -> Path:
+    """Return what a user gave as a path."""
+    if not isinstance(path, str | os.PathLike) or not os.fspath(path) or "\0" in str(path):
+        raise InputError(f"expected the name of a file, not {quoted(path)}")
+    return Path(os.path.expanduser(path))
 
 
 def write_bytes(path: Path, data: bytes) -> None:
-    """Write beside `path`, then move into place."""
-    temporary = path.parent / f".{uuid.uuid4().hex}.tmp"
-    try:
-        try:
-            temporary.write_bytes(data)
-            os.replace(temporary, path)
-        finally:
-            temporary.unlink(missing_ok=True)
-    except OSError as error:
-        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+    """Write beside `path`, or beside what it links to, then move into place."""
+    with _staged(path) as (target, temporary):
+        temporary.write_bytes(data)
+        if target.is_file():
+            shutil.copymode(target, temporary)
+        os.replace(temporary, target)
 
 
 def write_folder(path: Path, files: Mapping[str, bytes]) -> None:
-    """Fill a folder beside `path`, then move it into place. A folder that holds other files is left as it is."""
-    new, old = (path.absolute().parent / f".{uuid.uuid4().hex}.tmp" for _ in range(2))
-    try:
-        others = sorted(set(os.listdir(path)) - set(files)) if path.exists() else []
-        if others:
+    """Write all the files aside, then move them into place. A folder that holds other files is left as it is."""
+    with _staged(path, inside=path.is_dir()) as (target, temporary):
+        if others := sorted(set(os.listdir(target)) - set(files)) if target.exists() else []:
             raise InputError(f"{path}: the folder holds other files ({listed(others, 3)}); choose a new or empty one")
+        temporary.mkdir()
+        for name, data in files.items():
+            (temporary / name).write_bytes(data)
+        for name in files if target.exists() else [""]:
+            os.replace(temporary / name, target / name)
+
+
+@contextmanager
+def _staged(path: Path, inside: bool = False) -> Iterator[tuple[Path, Path]]:
+    target = Path(os.path.realpath(path))
+    temporary = (target if inside else target.parent) / f".{uuid.uuid4().hex}.tmp"
+    try:
         try:
-            new.mkdir()
-            for name, data in files.items():
-                (new / name).write_bytes(data)
-            if path.exists():
-                path.rename(old)
-            new.rename(path)
+            yield target, temporary
         finally:
-            if old.exists() and not path.exists():
-                old.rename(path)
-            for leftover in (new, old):
-                shutil.rmtree(leftover, ignore_errors=True)
+            shutil.rmtree(temporary, ignore_errors=True)
+            temporary.unlink(missing_ok=True)
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror}") from None

@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NoReturn
 
 from . import __version__
-from .errors import InputError, MvlkitError, MvlkitWarning, listed
+from .errors import InputError, MvlkitError, MvlkitWarning, listed, several
 
 if TYPE_CHECKING:
     from .answers.varying import Given
@@ -108,6 +108,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--memory", metavar="SIZE", help="the memory budget, such as 8GB")
     add = command("convert", _convert, "write a model in another format")
     add("out", metavar="OUT", help="a .cytml, .xml (Open-PSA), .bif or .xlsx file, or a folder for CSV tables")
+    add("--force", action="store_true", help="replace OUT even if it is of the same kind as the model's files")
     add("--point-values", action="store_true", help="write numbers in place of lifetimes, parameters and groups")
     add = command("report", _report, "write one HTML page with the results, the inputs and the method")
     add("-o", "--output", required=True, metavar="FILE.html", help="the page to write")
@@ -149,6 +150,10 @@ def _answer(ask: Callable[[System, argparse.Namespace], Findings], options: argp
             results.append(found := ask(system, options))
             if interrupted := found.estimate is not None and found.estimate.stopped == "interrupt":
                 break
+        if trees and any(
+            getattr(options, name) for name in ("importance", "all_measures", "cut_sets", "prime_implicants")
+        ):
+            warnings.warn("for the importance or the sets of a sequence, name it with --top", MvlkitWarning, 1)
         sequences = [model.sequences(name).probabilities(given=_given(model, options)) for name in trees]
         print((as_json if options.json else as_text)(results, sequences), flush=True)
     return 130 * interrupted
@@ -157,33 +162,28 @@ def _answer(ask: Callable[[System, argparse.Namespace], Findings], options: argp
 def _chosen(options: argparse.Namespace, out: str) -> System:
     """Return the model with any tops that were asked for, once it is clear that writing `out` will not destroy it."""
     model, target = _model(options), Path(out).resolve()
-    if any(target in (path.resolve(), path.resolve().parent) for path in _files(options)):
+    if any(target in (path, path.parent) for path in model._model.files):
         raise InputError(f"{out}: that would overwrite the model that is being read")
     with _naming(options):
         return model._with(_tops=[model[top]._top for top in options.top]) if options.top else model
 
 
-def _files(options: argparse.Namespace) -> list[Path]:
-    from .formats.sources import files_of
-
-    return files_of(options.paths)
-
-
 def _convert(options: argparse.Namespace) -> int:
     from .writing import write
 
-    write(_chosen(options, options.out), options.out, point_values=options.point_values)
+    model, out = _chosen(options, options.out), Path(options.out)
+    if out.is_file() and not options.force and out.suffix.lower() in {Path(p).suffix.lower() for p in options.paths}:
+        raise InputError(f"{out}: this exists, and may have been meant as a part of the model; --force replaces it")
+    write(model, options.out, point_values=options.point_values)
     return 0
 
 
 def _report(options: argparse.Namespace) -> int:
-    from .atomic import write_bytes
-    from .reporting import page
+    from .reporting import report
 
     model = _chosen(options, options.output)
     with _naming(options):
-        text = page(model, _given(model, options), _files(options))
-    write_bytes(Path(options.output), text.encode(errors="xmlcharrefreplace"))
+        report(model, options.output, given=_given(model, options))
     return 0
 
 
@@ -199,7 +199,7 @@ def _lab(options: argparse.Namespace) -> int:
 
     copied, kept = classroom.copy_into(options.folder)
     edits = f" Kept your own {listed(kept)}; delete a file to get the original again." * bool(kept)
-    print(f"Copied {copied} file{'s' * (copied != 1)} into {options.folder}.{edits}", flush=True)
+    print(f"Copied {several(copied, 'file')} into {options.folder}.{edits}", flush=True)
     return 0 if options.copy_only else classroom.start(options.folder, options.unknown)
 
 

@@ -51,6 +51,11 @@ def listed(items: Iterable[object], most: int = 12) -> str:
     return ", ".join(texts[:most]) + more
 
 
+def several(count: int, noun: str) -> str:
+    """Return a count with its noun."""
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
 def nearest(name: str, known: Iterable[str], cutoff: float = 0.6) -> list[str]:
     """Return up to two of the known names that look most like `name`, ignoring case."""
     folded = {other.casefold()[:80]: other for other in islice(known, 50_000)}

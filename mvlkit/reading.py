@@ -20,7 +20,7 @@ def read(
     place and the cause. `docs/formats.md` describes the formats.
     """
     with paused():
-        system = System._of(read_model(sources, encoding), mission_time)
+        system = System._of(read_model(sources, encoding, mission_time), mission_time)
     return system if top is None else system[top]
 
 

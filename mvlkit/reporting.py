@@ -1,12 +1,10 @@
 """One self-contained HTML page about a model. It has no scripts, and refers to nothing outside itself."""
 
 import base64
-import hashlib
 import math
 import os
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from html import escape
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -14,7 +12,7 @@ import pandas as pd
 from . import __version__, summary
 from .answers.frames import html_table
 from .answers.varying import Given
-from .atomic import write_bytes
+from .atomic import checked_path, write_bytes
 from .errors import InputError, MemoryBudgetError, MvlkitError, listed
 from .formats import table_writing
 from .model.copies import snapshot
@@ -42,13 +40,12 @@ below the <i>level</i>. With dependent components the measures intervene, except
 
 def report(system: System, path: str | os.PathLike[str], *, given: Given = None) -> None:
     """Write a page with the results for each top and event tree, the inputs, the method and the version."""
-    if not isinstance(system, System) or not isinstance(path, str | os.PathLike):
+    if not isinstance(system, System):
         raise InputError("report takes a System and then a path")
-    write_bytes(Path(path), page(system, given, []).encode(errors="xmlcharrefreplace"))
+    write_bytes(checked_path(path), _page(system, given).encode(errors="xmlcharrefreplace"))
 
 
-def page(system: System, given: Given, sources: Iterable[Path]) -> str:
-    """Return the page. `sources` are the model's files, which it lists with their checksums."""
+def _page(system: System, given: Given) -> str:
     title = escape(listed(system.initiating_events or system.tops, 4))
     parts = [f"<h1>{title}</h1><p>{escape(repr(system)[1:-1])}. Made by mvlkit {__version__}.</p>"]
     if given:
@@ -61,7 +58,7 @@ def page(system: System, given: Given, sources: Iterable[Path]) -> str:
     for top in system._tops if system._tops or system.initiating_events else [system._top]:
         parts += _results(system._with(_tops=[top]), given, len(system._tops) <= MOST_DETAILED)
     parts += ["<h2>Method</h2>", f"<p>{METHOD}</p>", "<h2>Inputs</h2>"]
-    files = [(path.name, hashlib.sha256(path.read_bytes()).hexdigest()) for path in sources]
+    files = [(path.name, digest) for path, digest in system._model.files.items()]
     tables = {"Files": pd.DataFrame(files, columns=["file", "SHA-256"])} if files else {}
     parts += _sections(tables | summary.inputs(system, given) | _logic(system))
     head = '<meta charset="utf-8"><meta name="viewport" content="width=device-width">'

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from . import limits
-from .analysis import derivatives, diagnosis, families, probability, traversal
+from .analysis import derivatives, diagnosis, families, probability, synthesis, traversal
 from .analysis.bounds import bounds
 from .analysis.function import Function
 from .analysis.inference import Query, certain, explained
@@ -29,8 +29,9 @@ from .answers.varying import Given, Varying
 from .compiler.cache import Cache
 from .compiler.compiled import Options
 from .compiler.valued import natural_order, valued
-from .errors import InputError, listed, quoted
+from .errors import InputError, listed, quoted, several
 from .model import changes, formula, values
+from .model.common_cause import alone
 from .model.component import Component
 from .model.conditional import case
 from .model.copies import snapshot
@@ -41,7 +42,7 @@ from .model.expression import Expression, Gate, State, bottom_up, causes, expres
 from .model.gates import constant
 from .model.model import Model
 from .model.names import Names
-from .model.quantity import DEFAULT_TIME, MISSION_TIME, checked_time, evaluate, quantity
+from .model.quantity import DEFAULT_TIME, MISSION_TIME, checked_time, evaluate
 from .model.settings import Settings
 from .model.values import Floats
 
@@ -221,15 +222,14 @@ class System(Varying):
 
     def without_common_causes(self) -> System:
         """Return a system in which each member of a common-cause group fails alone, with its whole probability."""
-        grouped = (event for event in self._model.laws if event._group)
-        alone = {event: quantity(0) if event._members[1:] else event._group.probability for event in grouped}
-        return self._settled(laws={**self._settings.laws, **alone})
+        return self._settled(laws={**self._settings.laws, **{e: alone(e) for e in self._model.laws if e._group}})
 
     def without_dependencies(self) -> System:
         """Return the same model with independent components, each of which keeps its overall probabilities."""
         cache = self._cache.get(
             "independent", lambda: Cache(Model(self._model.nodes, self._model.tops, True, self._model.trees))
         )
+        cache.model.files, cache.model.unread = self._model.files, self._model.unread
         marginals = diagnosis.distributions(self._query(None, None))
         tops = cache.model.tops if self._tops is self._model.tops else self._tops
         return self._with(_model=cache.model, _cache=cache, _probabilities=marginals, _tops=tops)
@@ -382,12 +382,22 @@ class System(Varying):
 
         `countermeasures` is a file, a DataFrame or a list of dicts, as `docs/threats.md` describes.
         """
-        return Hardening(self._query(self._top, None), countermeasures, state, self.with_probabilities)
+        return Hardening(self._query(self._top, None), countermeasures, state, self._hardened)
 
     def synthesize(self) -> System:
         """Return the top as a simplified network of MIN, MAX and J gates, proved equal to it by diagram identity."""
-        model = snapshot(self._model, [self.diagram().synthesize()], self._probabilities, self._settings)
-        return System._of(model, self.mission_time).with_options(failure_state=self.failure_state)
+        diagram = self.diagram()
+        large = len(diagram.order) > synthesis.MOST_LEVELS  # and so taken gate by gate
+        model = snapshot(
+            self._model, self._tops if large else [diagram.synthesize()], self._probabilities, self._settings
+        )
+        model = synthesis.rewritten(model, synthesis.is_basic, self._options) if large else model
+        result = System._of(model, self.mission_time).with_options(
+            memory=self._options.memory, failure_state=self.failure_state
+        )
+        if large and result.diagram(order=diagram.order) != diagram:
+            raise AssertionError("the synthesised network differs from its source, which is a fault in mvlkit")
+        return result
 
     def simulate(
         self, samples: int | None = None, *, seed: int | None = None, method: str = "plain",
@@ -460,7 +470,10 @@ class System(Varying):
     @property
     def _top(self) -> Expression:
         if len(self._tops) != 1:
-            names = self.tops or self._model.names.exact
+            if not (names := self.tops or self._model.names.exact):
+                raise InputError(
+                    "the model has no gates or components" + "; ask for its sequences()" * bool(self._model.trees)
+                )
             raise InputError(
                 f"the model has {len(self._tops) or 'no'} top gates; choose a top with system[name], "
                 f"or with --top, from {listed(map(quoted, names), 30)}"
@@ -477,6 +490,12 @@ class System(Varying):
     def _settled(self, **fields: Any) -> System:
         settings = replace(self._settings, **fields)
         return self._with(_settings=settings, _probabilities=settings.applied(self._model, self._probabilities))
+
+    def _hardened(self, tables: Mapping[Any, Any], copies: Mapping[Any, int]) -> System:
+        """Return a system with new tables. An event with a law that only has more `copies` keeps following that law."""
+        laws, system = self._settings.laws, self.with_probabilities(tables)
+        powers = {event: laws[event] ** (1 + count) for event, count in copies.items() if event in laws}
+        return system._settled(laws={**system._settings.laws, **powers})
 
     def _topped(self, top: Expression) -> System:
         """Return the system of a sequence, which is the failure when it occurs."""
@@ -528,5 +547,5 @@ class System(Varying):
 
     def __repr__(self) -> str:
         tops = listed(map(quoted, self.tops), 5) or "with no top"
-        trees = f", {len(self._model.trees):,} event tree{'s' * (len(self._model.trees) > 1)}" * bool(self._model.trees)
-        return f"<System {tops}: {len(self._model.components):,} components, {len(self.gates):,} named gates{trees}>"
+        counts = {"component": self._model.components, "named gate": self.gates, "event tree": self._model.trees}
+        return f"<System {tops}: {', '.join(several(len(things), noun) for noun, things in counts.items() if things)}>"

@@ -7,23 +7,21 @@ import warnings
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from .analysis.inference import Query
 from .analysis.probability import sweep_together
 from .analysis.synthesis import rewritten
-from .atomic import write_bytes, write_folder
+from .atomic import checked_path, write_bytes, write_folder
 from .compiler.cache import Cache
 from .errors import InputError, MvlkitError, MvlkitWarning, listed, quoted
-from .formats import bif, cytml, table_writing
-from .formats.draft import helper_names
+from .formats import bif, cytml_writing, table_writing
 from .formats.openpsa import writing as openpsa
 from .formats.sources import read_model
 from .model.component import Component
-from .model.copies import snapshot
-from .model.expression import Expression, bottom_up
+from .model.copies import narrowed, snapshot
+from .model.expression import bottom_up
 from .model.model import Model
 from .model.quantity import DEFAULT_TIME, MISSION_TIME, spelt
 from .system import System
@@ -46,26 +44,34 @@ def write(system: System, path: str | os.PathLike[str], *, point_values: bool = 
     If a top was chosen, only that and what it depends on are written. `point_values` writes the present probabilities
     in place of laws. What the format cannot hold raises InputError, and then nothing is written.
     """
-    if not isinstance(system, System) or not isinstance(path, str | os.PathLike):
+    if not isinstance(system, System):
         raise InputError("write takes a System and then a path")
-    target, chosen = Path(path), system._tops is not system._model.tops
-    suffix = "" if target.is_dir() else target.suffix.lower()
+    target, chosen = checked_path(path), system._tops is not system._model.tops
+    suffix = "" if target.is_dir() or str(path).endswith(("/", os.sep)) else target.suffix.lower()
     try:
         if suffix not in _FORMATS:
             raise InputError(
                 f"the ending must be one of {listed(filter(None, _FORMATS))}, or none for a folder of tables"
             )
-        kind, tops = _FORMATS[suffix], system._tops if chosen else None
-        model = snapshot(system._model, tops, system._probabilities, system._settings, point_values)
+        kind = _FORMATS[suffix]
+        model = snapshot(
+            system._model, system._tops if chosen else None, system._probabilities, system._settings, point_values
+        )
         for reason in _obstacles(model, kind, system.failure_state):
             raise InputError(f"{kind} cannot hold {reason}")
         files = _contents(model, kind, suffix, system)
-        _verify(model, files, kind)
+        tops = _verified(model, files, kind).tops
     except MvlkitError as error:
         raise error.at(str(path)) from None
     notes = [f"{listed(system._model.unread)}, which hold no logic"] * bool(system._model.unread)
     if system.mission_time != DEFAULT_TIME and MISSION_TIME in bottom_up(model.laws.values()):
         notes.append(f"the mission time of {system.mission_time:g} hours, which is given when a model is read")
+    if {top.name for top in tops} != {top.name for top in model.tops} and model.tops:
+        notes.append(f"the choice of {listed(top._title for top in model.tops)} as the top, which is made on reading")
+    if not chosen and any(tree._conditions for tree in system._model.trees):
+        notes.append("the branches of <if> that were not taken")
+    if kind == OPENPSA and (doubts := openpsa.doubts(model)):
+        warnings.warn(f"{path}: this follows the specification, but SCRAM {'; '.join(doubts)}", MvlkitWarning, 2)
     if notes:
         warnings.warn(f"{path}: not written: {'; '.join(notes)}", MvlkitWarning, 2)
     if suffix:
@@ -100,32 +106,32 @@ def _obstacles(model: Model, kind: str, failure_state: int) -> Iterator[str]:
 def _contents(model: Model, kind: str, suffix: str, system: System) -> dict[str, bytes]:
     name, options = f"model{suffix}", replace(system._options, order=None, certain=())
     if kind == BIF:
-        return {name: bif.write(model).encode(errors="replace")}
+        return {name: bif.write(narrowed(model, 6)).encode(errors="replace")}
     if kind == OPENPSA:
         plain = rewritten(model, openpsa.holds, options)
         for node in (node for node in plain.nodes if node._radix > 2):
             raise InputError(f"{kind} cannot hold the {node._radix} states of {node._title}, since it has two only")
         return {name: openpsa.write(plain)}
     if kind == CYTML:
-        plain = rewritten(model, cytml.holds, options)
-        gates = [node for node in helper_names(plain, cytml.shared(plain)) if not isinstance(node, Component)]
-        query = Query(Cache(plain), options, plain.probabilities(), None, {})
+        gates = [node for node in model.names.exact.values() if not isinstance(node, Component)]
+        query = Query(Cache(model), options, model.probabilities(), None, {})
         rows = np.split(sweep_together(query, gates, [], np.empty((1, 0)))[0], np.cumsum([g._radix for g in gates]))
-        chances: dict[Expression, Any] = {node: node.probabilities for node in plain.components}
-        return {name: cytml.write(plain, chances | dict(zip(gates, rows, strict=False)))}
-    tables = table_writing.tables(model)
+        chances = {node.name: node.probabilities for node in model.components}
+        chances |= {str(gate.name): row for gate, row in zip(gates, rows, strict=False)}
+        return {name: cytml_writing.write(rewritten(model, cytml_writing.holds, options), chances)}
+    tables = table_writing.tables(narrowed(model, 100))
     if suffix:
         return {name: table_writing.as_workbook(tables)}
     return {f"{title}.csv": table_writing.as_csv(rows) for title, rows in tables.items()}
 
 
-def _verify(model: Model, files: dict[str, bytes], kind: str) -> None:
+def _verified(model: Model, files: dict[str, bytes], kind: str) -> Model:
     """Read the files back, so that a name or a label that the format would change is refused, whatever the cause."""
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore", category=MvlkitWarning):
         for name, data in files.items():
             Path(folder, name).write_bytes(data)
         try:
-            copy = read_model([folder], None)
+            copy = read_model([folder], None, DEFAULT_TIME)
         except MvlkitError as error:
             cause = re.sub(rf"{re.escape(folder + os.sep)}?", "", str(error))
             raise InputError(f"{kind} cannot hold this model, since it would not read back: {cause}") from None
@@ -137,3 +143,6 @@ def _verify(model: Model, files: dict[str, bytes], kind: str) -> None:
             raise InputError(f"{kind} cannot hold the states {listed(map(quoted, node.states))} of {node._title}")
         if (twin.description or "").split() != (node.description or "").split():
             raise InputError(f"{kind} cannot hold the description of {node._title}")
+    if copy.failure_state != model.failure_state and model.components:
+        raise InputError(f"{kind} cannot hold the direction of this model, which mixes events and components")
+    return copy

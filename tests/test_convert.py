@@ -111,6 +111,7 @@ def test_a_table_keeps_its_function_through_every_format(tmp_path_factory, seed)
 @few
 @given(seeds)
 @pytest.mark.parametrize(("name", "parents"), [("m.cytml", 0), ("m", 2)])
+@pytest.mark.filterwarnings("ignore:.*the choice of")  # a top that is also a parent
 def test_every_kind_of_gate(tmp_path_factory, name, parents, seed):
     case = RandomSystem(seed, parents=parents)
     copy = copy_of(case.system, tmp_path_factory.mktemp("gates") / name)[case.top.text]
@@ -200,3 +201,49 @@ def test_the_command_loses_nothing(tmp_path, capsys):
     assert main(["convert", str(out), "--top", "Transmission", str(tmp_path / "lines.xml")]) == 0
     assert "not written: the column 'source'" in capsys.readouterr().err
     close(mv.read(tmp_path / "lines.xml").probabilities(), [0.005, 0.995])
+
+
+def test_a_binary_file_merges_into_a_ternary_tree(tmp_path):
+    for name, row in (("a", [0.01, 0.99]), ("b", [0.1, 0.2, 0.7])):
+        parts = [mv.Component(f"{name}{i}", row) for i in (1, 2)]
+        mv.write(mv.System(mv.minimum(parts, name=name)), tmp_path / f"{name}.cytml")
+    close(mv.read(tmp_path, top="min(a, b)").probabilities(), [1 - 0.9801 * 0.81, 0.9801 * 0.32, 0.9801 * 0.49])
+    (tmp_path / "a.cytml").write_text(effect(A))
+    with pytest.warns(mv.MvlkitWarning, match="'A' never reaches the tree's best state, 2"):
+        mv.read(tmp_path)
+
+
+def test_another_teams_threat_never_lowers_the_risk(folder):
+    shared, again = (node("G", logic("max", *each)) for each in ((A, B), (B, A)))
+    files = {"a.cytml": effect(logic("max", shared, again)), "b.cytml": effect(node("T", states={0: 0.5}))}
+    close(mv.read(folder(files)).probabilities()[0], 0.51)
+    files = {name: effect(node(name, states={1: 0.1}).replace("<states", '<states event="1"')) for name in files}
+    close(mv.read(folder(files)).probabilities()[1], 0.19)
+
+
+@pytest.mark.parametrize("name", ["m.bif", "m.xlsx", "m.cytml"])
+def test_gates_stay_gates_with_their_direction_at_any_width(tmp_path, name):
+    events = [mv.Event(f"a rather long name {i}", 0.001) for i in range(1500 if name == "m.xlsx" else 40)]
+    system = mv.System(mv.threshold(mv.total(mv.maximum(events[1:]), events[0]), 1, 2, name="Lost"))
+    copy = copy_of(system, tmp_path / name)
+    assert (copy.tops, copy.failure_state, copy.cut_sets(2).count) == (("Lost",), 1, len(events) - 1)
+    close(copy.probabilities(), system.probabilities())
+
+
+def test_a_flow_through_totals_and_an_input_that_repeats(tmp_path):
+    a, b = mv.Component("A", [0.1, 0.9], performance=[0, 50]), mv.Component("B", [0.2, 0.8], performance=[0, 80])
+    flow = mv.System(mv.minimum(mv.total(a, b), mv.total(b), name="Flow"))
+    assert copy_of(flow, tmp_path / "m").probabilities().equals(flow.probabilities())
+    assert copy_of(mv.System(mv.minimum(a, b, a)), tmp_path / "m.xml").tops == ("Top",)
+
+
+def test_convert_spares_included_files_and_a_forgotten_output(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name in ("data.xml", "other.xml"):
+        shutil.copy(DATA / "connectives.xml", name)
+    (tmp_path / "main.xml").write_text('<opsa-mef><include file="data.xml"/></opsa-mef>')
+    assert main(["convert", "main.xml", "data.xml", "--force"]) == main(["convert", "main.xml", "other.xml"]) == 2
+    assert main(["convert", "main.xml", "other.xml", "--force"]) == main(["convert", "main.xml", "v1.2/"]) == 0
+    (tmp_path / "link").symlink_to(tmp_path / "v1.2")
+    assert main(["convert", "main.xml", "link"]) == 0 and (tmp_path / "link").is_symlink()
+    assert not list(tmp_path.rglob(".*"))

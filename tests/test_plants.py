@@ -4,6 +4,7 @@ import itertools
 import math
 import pickle
 import random
+import re
 
 import numpy as np
 import pytest
@@ -52,12 +53,14 @@ def value_of(folder, expression, **options):
         (tag("Weibull", 1e4, 2, 760, TIME), -math.expm1(-0.64)),
         (tag("periodic-test", 1e-3, 100, 20, 250), -math.expm1(-0.03)),
         (tag("periodic-test", 1e-3, 100, 20, 220), -math.expm1(-0.1)),
+        (tag("periodic-test", 1e-2, 0.1, 0, 1.1), -math.expm1(-1e-3)),
         (tag("uniform-deviate", 0.1, 0.3), 0.2),
         (tag("lognormal-deviate", -3, 0.5), math.exp(-2.875)),
         (tag("mul", tag("gamma-deviate", 2, 0.1), tag("beta-deviate", 1, 3), tag("normal-deviate", 2, 1)), 0.1),
         (tag("histogram", 0, tag("bin", 1, 0.1), tag("bin", 4, 0.5)), 0.4),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*but SCRAM")
 def test_expressions_are_read_and_written(folder, tmp_path_factory, expression, expected):
     close(value_of(folder, expression), expected)
     mv.write(mv.read(folder({})), path := tmp_path_factory.mktemp("out") / "m.xml")
@@ -233,13 +236,17 @@ BRANCH = tag(
         (event_tree(tag("if", tag("test-initiating-event", name_="All"), G, tag("rule", name_="Quarter"))), 0.1),
         (event_tree(tag("if", tag("test-initiating-event", name_="J"), G, tag("rule", name_="Quarter"))), 0.25),
         (event_tree(end=FORK, more=BRANCH), 0.3 * 0.1 + 0.6),
+        (event_tree(G, end=re.sub("<float.*?>", '<parameter name="p"/>', FORK), more=BRANCH), 2 * 0.1 * 0.1),
+        (event_tree(tag("collect-formula", tag("and", tag("event", name_="E"), tag("event", name_="F")))), 0.05),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*but SCRAM")
 def test_instructions(folder, tmp_path_factory, text, expected):
     system = mv.read(folder({"m.xml": text}))
     close(system.sequences().probabilities(), [expected])
     mv.write(system, path := tmp_path_factory.mktemp("out") / "m.xml")
     close(mv.read(path).sequences().probabilities(), [expected])
+    assert mv.read(path).tops == system.tops
 
 
 @pytest.mark.parametrize(
@@ -266,6 +273,35 @@ def test_instructions(folder, tmp_path_factory, text, expected):
 def test_refusals(folder, text, message):
     with pytest.raises(mv.InputError, match=f"m.xml, line 1: .*{message}"):
         mv.read(folder({"m.xml": text}))
+
+
+def test_a_condition_on_time_holds_only_while_it_is_true(folder):
+    path = folder({"m.xml": event_tree(tag("if", tag("gt", TIME, 100), G, tag("rule", name_="Quarter")))})
+    close([mv.read(path, mission_time=hours).sequences().probabilities()["S"] for hours in (24, 200)], [0.25, 0.1])
+    with pytest.raises(mv.InputError, match=r"whether gt\(mission time, 100\) held"):
+        mv.read(path).sequences().over_time([24, 200])
+
+
+def test_a_group_that_a_tree_changes_can_be_switched_off_and_is_checked(folder):
+    members = tag("members", *(tag("basic-event", name_=name) for name in "AB"))
+    parts = members, tag("distribution", tag("parameter", name_="p")), tag("factor", 0.5)
+    group = tag("define-CCF-group", *parts, name_="C", model="beta-factor")
+    both = tag("collect-formula", members.replace("members", "and"))
+    text = event_tree(tag("set-parameter", 0.3, name_="p"), both).replace("<define-rule", group + "<define-rule")
+    system = mv.read(folder({"m.xml": text}))
+    close(system.without_common_causes().sequences().probabilities(), [0.09])
+    with pytest.raises(mv.InputError, match="p must be from 0 to 1 in a common-cause group"):
+        system.with_parameters({"p": 1.5})
+
+
+def test_a_frequency_is_written_for_scram_and_read_back_as_it_was(tmp_path):
+    fork = mv.fork(mv.Event("X", 0.1), "OK", mv.fork(mv.Event("Y", 0.2), "OK", "CD"))
+    system = mv.System(mv.EventTree("I", fork, frequency=mv.Parameter("f", 0.5)))
+    mv.write(system, path := tmp_path / "m.xml")
+    close(mv.read(path).with_parameters({"f": 3}).sequences().probabilities(), [2.94, 0.06])
+    with pytest.warns(mv.MvlkitWarning, match="SCRAM refuses"):
+        mv.write(system.with_parameters({"f": 3}), tmp_path / "often.xml")
+    close(scram(path)["CD"], 0.01)
 
 
 def test_includes_stay_in_the_folder(tmp_path):

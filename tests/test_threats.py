@@ -82,7 +82,8 @@ def test_undo_contradiction_and_resuming(grid, tmp_path):
 
 
 def test_a_questionnaire_of_version_1_opens(folder):
-    saved = """{"format": "mvlkit questionnaire", "version": 1, "monotone": true, "answers": [[[0], 1]],
+    saved = """{"format": "mvlkit questionnaire", "version": 1, "monotone": true, "failure_state": 0,
+    "answers": [[[0], 1]],
     "system": {"name": "S", "states": 2, "labels": ["No", "Yes"]}, "inputs": [{"name": "A", "states": 2, "labels": null,
     "probabilities": [0.25, 0.75], "performance": "0 1/3", "description": "Text", "event": false}]}"""
     assert mv.Questionnaire.load(folder({"q.json": saved}) / "q.json").table().values.tolist() == [
@@ -275,3 +276,28 @@ def test_countermeasures_from_a_spreadsheet(grid, folder):
     ):
         with pytest.raises(mv.InputError, match=f"row 2: .*{message}"):
             grid.hardening(pd.DataFrame([row]))
+
+
+def test_a_copy_of_an_ageing_part_ages_too():
+    system = mv.System(mv.Event("A", mv.exponential(1e-5)))
+    plans = system.hardening([{"component": "A", "copies": 1, "cost": cost} for cost in (1, 2)])
+    assert plans.within(3).countermeasures == ("Copy A", "Copy A (2)")
+    close(plans.within(3).system.over_time([10, 1000])[1], system.over_time([10, 1000])[1] ** 3)
+
+
+def test_over_events_the_worst_state_must_be_named(tmp_path):
+    events = [mv.Event(name, 0.1) for name in "ab"]
+    with pytest.raises(mv.InputError, match="which end of the states is the worst"):
+        mv.Questionnaire(events, ["Down", "Up"], monotone=True)
+    quiz = mv.Questionnaire(events, ["Down", "Up"], monotone=True, failure_state=0)
+    assert filled(quiz, mv.System(~(events[0] & events[1]))).table()["System"].tolist() == ["Up", "Up", "Up", "Down"]
+    mv.Questionnaire([mv.Component("A", [0.5, 0.5], labels=["Off", "On"])], 2).save(tmp_path / "q.json")
+    with pytest.raises(mv.InputError, match="with the states that were saved"):
+        mv.Questionnaire.load(tmp_path / "q.json", [mv.Component("A", [0.5, 0.5], labels=["On", "Off"])])
+
+
+def test_tiny_correlations_keep_their_digits_and_a_large_system_its_gates():
+    parts = [mv.Component(f"c{i}", [0.1, 0.9]) for i in range(200)]
+    system = mv.System(mv.minimum(parts[0] | parts[1], *parts[2:]))
+    close(system.spectrum().correlations(), [3 * 2.0**-199] * 198 + [2.0**-199] * 2)
+    assert kinds(system.synthesize()) == {"min": 1, "max": 1}

@@ -72,9 +72,9 @@ def test_sliders_find_where_repair_does_harm():
 
 
 def test_a_slider_that_the_browser_rounds_keeps_its_probability():
-    widget = mv.explore(mv.System(mv.Event("Rare", 1.01e-6) & mv.Event("Common", 0.5004)))
+    widget = mv.explore(mv.System(mv.Event("Rare", 1.0001e-6) & mv.Event("Common", 0.50004)))
     widget._controls[0].sliders[1].value, widget._controls[1].sliders[1].value = 1e-6, 0.5
-    assert widget.system.probabilities()[1] == 1.01e-6 * 0.5004
+    assert widget.system.probabilities()[1] == 1.0001e-6 * 0.50004
 
 
 def test_the_sampling_widget_follows_its_controls():

@@ -16,9 +16,8 @@ from ..compiler.cache import Cache
 from ..compiler.compiled import Options
 from ..diagram.forest import Forest
 from ..model.component import Component
-from ..model.copies import altered, with_parts
-from ..model.event_tree import EventTree, Path
-from ..model.expression import Expression, Gate, Total, bottom_up, causes, named_inputs
+from ..model.copies import altered, rebuilt, with_parts
+from ..model.expression import Expression, Gate, Total, bottom_up, named_inputs
 from ..model.gates import constant, total
 from ..model.model import Model
 
@@ -198,14 +197,20 @@ def _own(top: Expression, given: set[Expression]) -> list[Expression]:
     return [node for node in bottom_up([top], lambda node: () if node in given else node._inputs) if node not in given]
 
 
+def standing_for(node: Expression, gate: Gate) -> Gate:
+    """Return a network with the name, description, states and performances of the node that it stands for."""
+    labels, performance = node._labels, node._performance
+    if isinstance(node, Total):
+        labels, performance = tuple(map(str, node.states)), node._sums
+    return altered(gate, name=node.name, description=node.description, _labels=labels, _performance=performance)
+
+
 def rewritten(model: Model, holds: Callable[[Gate], bool], options: Options) -> Model:
     """Return a model in which each gate that a format does not hold is a network over the same inputs."""
     new: dict[Expression, Expression] = {}
     forests: dict[Any, Forest] = {}
-    for node in model.nodes:
-        if not isinstance(node, Gate) or _is_open(node) or (holds(node) and not any(map(_is_open, node._inputs))):
-            new[node] = with_parts(node, map(new.get, causes(node))) if causes(node) else node
-            continue
+
+    def synthesised(node: Gate) -> Gate:
         sums = [*bottom_up(node._inputs, lambda each: each._inputs if _is_open(each) else ()), node]
         inputs = [each for each in sums[:-1] if not _is_open(each)]
         stand_ins = [_stand_in(each, f"x{index}") for index, each in enumerate(inputs)]
@@ -214,28 +219,29 @@ def rewritten(model: Model, holds: Callable[[Gate], bool], options: Options) -> 
         }
         for each in (each for each in sums if each not in copies):
             copies[each] = with_parts(each, [copies[below] for below in each._inputs], name=None)
-        votes = node._kind in ("atleast", "between", "xor") and len(inputs) == len(node._inputs)
-        key = (node._kind, node._detail, *(each._radix for each in inputs)) if votes else node
+        usual = node._kind in ("atleast", "between", "xor", "and", "or", "not") and len(inputs) == len(node._inputs)
+        key = (node._kind, node._detail, *(each._radix for each in inputs)) if usual else node
         if key not in forests:
             whole = Cache(Model([copies[node]])).compiled(copies[node], replace(options, order=tuple(stand_ins)))
             forests[key] = whole.parts[0].forest
-        fields = {"_performance": node._sums if isinstance(node, Total) else node._performance, "_labels": node._labels}
-        if isinstance(node, Total) and not node._labels:
-            fields["_labels"] = tuple(map(str, node.states))
-        gate = network(forests[key], [new[each] for each in inputs], node._radix)
+        gate, radix = network(forests[key], [new[each] for each in inputs], node._radix), node._radix
         kept = set(bottom_up([gate], lambda each: () if each.name else each._inputs))
-        if idle := [new[each] for each in named_inputs(node) if new[each] not in kept]:
+        if idle := [Gate("J", (new[each],), radix, 0) for each in named_inputs(node) if new[each] not in kept]:
             # An input that makes no difference still belongs to the model.
-            radix, never = node._radix, constant(0, node._radix)
-            gate = Gate("max", (gate, Gate("min", (never, *(Gate("J", (n,), radix, 0) for n in idle)), radix)), radix)
-        new[node] = altered(gate, name=node.name, description=node.description, **fields)
+            gate = Gate("max", (gate, Gate("min", (constant(0, radix), *idle), radix)), radix)
+        return standing_for(node, gate)
 
-    def path(old: Path) -> Path:
-        return replace(old, formulas=tuple(new[formula] for formula in old.formulas))
+    def change(node: Expression, inputs: list[Expression]) -> Expression:
+        if isinstance(node, Gate) and not _is_open(node) and (not holds(node) or any(map(_is_open, node._inputs))):
+            return new.setdefault(node, synthesised(node))
+        return new.setdefault(node, with_parts(node, inputs) if inputs else node)
 
-    trees = [EventTree._of(tree.name, map(path, tree._paths)) for tree in model.trees]
-    named = [new[node] for node in model.nodes if node.name is not None]
-    return Model(named, [new[top] for top in model.tops], trees=trees)
+    return rebuilt(model, change)
+
+
+def is_basic(gate: Gate) -> bool:
+    """Whether a gate is of a kind that synthesis makes."""
+    return gate._kind in ("min", "max", "J", "constant")
 
 
 def _is_open(node: Expression) -> bool:

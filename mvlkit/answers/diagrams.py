@@ -13,17 +13,17 @@ import pandas as pd
 from .. import limits
 from ..analysis.function import Function, independent_probabilities
 from ..analysis.inference import Query
-from ..analysis.synthesis import network
+from ..analysis.synthesis import network, standing_for
 from ..compiler import valued
 from ..compiler.cache import Cache
 from ..compiler.compiled import run_program
 from ..diagram.forest import Forest
 from ..diagram.jit import Floats
 from ..diagram.program import Program, restriction
-from ..errors import InputError, quoted
+from ..errors import InputError, quoted, several
 from ..model.component import Component
 from ..model.copies import altered
-from ..model.expression import Expression, Gate, State, Total, bottom_up, causes
+from ..model.expression import Expression, Gate, State, bottom_up, causes
 from ..model.gates import Labels, constant
 from ..model.model import Model
 from ..model.names import Names
@@ -97,7 +97,7 @@ class _Labelled:
         return hash(self._signature())
 
     def __repr__(self) -> str:
-        sizes = f"{self.size:,} nodes over {len(self._variables):,} components"
+        sizes = f"{several(self.size, 'node')} over {several(len(self._variables), 'component')}"
         return f"<{type(self).__name__} of {self._top._title}: {sizes}>"
 
     def _repr_svg_(self) -> str | None:
@@ -218,10 +218,9 @@ class Diagram(_Labelled):
     def synthesize(self) -> Gate:
         """Return a simplified network of MIN, MAX and J gates over the components, proved to have this diagram."""
         order = tuple(node for node, _ in self._variables)
-        top, fields = self._top, {"_labels": self._top._labels, "_performance": self._top._performance}
-        if isinstance(top, Total):
-            fields = {"_labels": tuple(map(str, top.states)), "_performance": top._sums}
-        gate = altered(network(self._forest, order, top._radix), name=top.name, description=top.description, **fields)
+        gate = standing_for(self._top, network(self._forest, order, self._top._radix))
+        if self.name in self.order:  # the top is a component, whose name is taken
+            gate = altered(gate, name=f"{self.name} as a gate")
         proof = Cache(Model([gate])).compiled(gate, replace(self._options, order=order))
         if Diagram(gate, [(node, None) for node in proof.order], proof.parts[0].forest, self._query) != self:
             raise AssertionError("the synthesised network differs from its source, which is a fault in mvlkit")

@@ -54,7 +54,7 @@ class Hardening:
     Copy TX1: cost 5, risk 0.0015013
     """
 
-    def __init__(self, query: Query, table: Any, state: State | None, change: Callable[[Any], Any]) -> None:
+    def __init__(self, query: Query, table: Any, state: State | None, change: Callable[[Any, Any], Any]) -> None:
         assert query.top is not None
         self._model, self._change = query.cache.model, change
         self._measures = countermeasures.read(table, self._model, query.probabilities)
@@ -106,10 +106,10 @@ class Hardening:
 
     def _plan(self, index: int) -> Plan:
         front, picks = self._front, self._front.picks[index]
-        pairs = ((each, pick) for each, pick in zip(self._choices, picks, strict=True) if pick)
-        system = self._change(
-            {each.node: each.tables[pick].reshape(self._model.shape(each.node)) for each, pick in pairs}
-        )
+        chosen = [(each, taken[i], i) for each, taken, i in zip(self._choices, self._taken, picks, strict=True) if i]
+        tables = {each.node: each.tables[i].reshape(self._model.shape(each.node)) for each, _, i in chosen}
+        copies = {each.node: sum(m.copies for m in taken) for each, taken, _ in chosen if taken[0].table is None}
+        system = self._change(tables, copies)
         return Plan(self._names(picks), float(front.costs[index]), float(front.risks[index]), front.exact, system)
 
 

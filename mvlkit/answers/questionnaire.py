@@ -6,14 +6,14 @@ import json
 import math
 import os
 from collections.abc import Iterable
-from pathlib import Path
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .. import limits
-from ..atomic import write_bytes
+from ..atomic import checked_path, write_bytes
 from ..errors import InputError, MvlkitError, listed, quoted
 from ..formats import text
 from ..model import values
@@ -31,6 +31,7 @@ class Questionnaire:
 
     If the system is `monotone`, so that no input's getting better makes it worse, each answer settles other
     situations too. The next question is then the one that settles the most, whatever the answer.
+    The first state is the worst, but over events alone the last is. `failure_state` says which, as 0 or 1.
 
     >>> import mvlkit as mv
     >>> quiz = Questionnaire([mv.Component(name, [0.1, 0.2, 0.7]) for name in "ABC"], 3, monotone=True)
@@ -41,7 +42,13 @@ class Questionnaire:
     """
 
     def __init__(
-        self, inputs: Iterable[Expression], states: int | Iterable[str], *, name: str = "System", monotone: bool = False
+        self,
+        inputs: Iterable[Expression],
+        states: int | Iterable[str],
+        *,
+        name: str = "System",
+        monotone: bool = False,
+        failure_state: int | None = None,
     ) -> None:
         self._inputs = expressions([inputs], "a questionnaire")
         labels = values.items(states, "the states") if isinstance(states, Iterable) else None
@@ -53,9 +60,14 @@ class Questionnaire:
         limits.check(
             math.prod(self._shape) * (self._output._radix - 1), limits.QUESTIONNAIRE, "situations times levels"
         )
-        # Along these axes the output rises. The others are events in a model that fails in state 0.
         fault_tree = all(isinstance(n, Event) for n in bottom_up(self._inputs, causes) if isinstance(n, Component))
-        self._steps = [-1 if isinstance(node, Event) and not fault_tree else 1 for node in self._inputs]
+        if failure_state not in (0, 1) and (failure_state is not None or (fault_tree and labels and monotone)):
+            raise InputError(
+                "say which end of the states is the worst: failure_state=0 for the first, or 1 for the last"
+            )
+        self._failure = int(fault_tree if failure_state is None else failure_state)
+        # The system's state rises with an input's, unless they fail at opposite ends.
+        self._steps = [1 if getattr(node, "_failure", fault_tree) == self._failure else -1 for node in self._inputs]
         self._answers: list[tuple[tuple[int, ...], int]] = []
         self._replay()
 
@@ -100,7 +112,7 @@ class Questionnaire:
         self._replay(self._answers[:-1])
 
     def table(self) -> pd.DataFrame:
-        """Return the truth table so far, which `read` takes once it is full. Open situations have None."""
+        """Return the truth table so far, as a table model holds one. Open situations have None."""
         rows = [
             [*self._named(at).values(), self._output.states[low] if low == self._highest[at] else None]
             for at, low in np.ndenumerate(self._lowest)
@@ -121,29 +133,37 @@ class Questionnaire:
             "format": FORMAT,
             "version": VERSION,
             "monotone": self.monotone,
+            "failure_state": self._failure,
             "system": _described(self._output),
             "inputs": list(map(_described, self._inputs)),
             "answers": self._answers,
         }
-        write_bytes(Path(path), json.dumps(document).encode() + b"\n")
+        write_bytes(checked_path(path), json.dumps(document).encode() + b"\n")
 
     @classmethod
     def load(cls, path: str | os.PathLike[str], inputs: Iterable[Expression] | None = None) -> Questionnaire:
         """Resume a saved questionnaire. `inputs` replaces the saved ones, and is needed if any is more than numbers."""
-        data = text.read_bytes(Path(path))
+        data = text.read_bytes(checked_path(path))
         try:
             saved = json.loads(data)
             if saved["format"] != FORMAT or saved["version"] != VERSION:
                 raise InputError(f"it is not version {VERSION} of an {FORMAT}")
             nodes = expressions([map(_component, saved["inputs"]) if inputs is None else inputs], "a questionnaire")
-            if [(n.name, n._radix) for n in nodes] != [(each["name"], each["states"]) for each in saved["inputs"]]:
-                raise InputError(f"its inputs are {listed(quoted(each['name']) for each in saved['inputs'])}, as saved")
-            system = saved["system"]
-            quiz = cls(nodes, system["labels"] or system["states"], name=system["name"], monotone=saved["monotone"])
-            quiz._replay(
-                (tuple(node._state(each) for node, each in zip(nodes, at, strict=True)), quiz._output._state(state))
-                for at, state in saved["answers"]
-            )
+            for node, each in zip_longest(nodes, saved["inputs"]):
+                if (
+                    node is None
+                    or each is None
+                    or [node.name, node._radix, node._labels and list(node._labels)]
+                    != [each[key] for key in ("name", "states", "labels")]
+                ):
+                    names = listed(quoted(each["name"]) for each in saved["inputs"])
+                    raise InputError(f"its inputs are {names}, in that order and with the states that were saved")
+            system, options = saved["system"], {key: saved[key] for key in ("monotone", "failure_state")}
+            quiz = cls(nodes, system["labels"] or system["states"], name=system["name"], **options)
+            shape = (*quiz._shape, quiz._output._radix)
+            for at, state in saved["answers"]:
+                np.ravel_multi_index((*at, state), shape)  # which refuses what is out of range
+            quiz._replay((tuple(at), state) for at, state in saved["answers"])
         except MvlkitError as error:
             raise error.at(str(path)) from None
         except (ValueError, LookupError, TypeError, RecursionError) as error:

@@ -12,12 +12,12 @@ import pandas as pd
 
 from ..analysis.inference import Query, explained
 from ..analysis.probability import sweep_together
-from ..errors import InputError, quoted
+from ..errors import InputError, quoted, several
 from ..model.event_tree import EventTree, Path, conjunctions
 from ..model.evidence import evidence_from
 from ..model.expression import Expression, logic
 from ..model.names import Names
-from ..model.quantity import Quantity
+from ..model.quantity import Quantity, spelt
 from ..model.settings import Settings
 from ..model.values import Floats
 from .frames import html_table, paragraphs
@@ -39,7 +39,7 @@ class Sequences(Varying):
     def __init__(self, tree: EventTree, query: Query, settings: Settings, topped: Callable[[Expression], Any]) -> None:
         self.name, self._tree, self._query, self._settings, self._topped = tree.name, tree, query, settings, topped
         self._model, self._probabilities = query.cache.model, query.probabilities
-        self._factors = tuple(dict.fromkeys(factor for path in tree._paths for factor in path.factors))
+        self._factors = tuple(tree._quantities)
         self._gates, self._terms = query.cache.get(("terms", tree), partial(_terms, tree))
 
     @cached_property
@@ -70,15 +70,18 @@ class Sequences(Varying):
     def __getitem__(self, name: str) -> Any:
         name = Names(dict(zip(self.names, self.names, strict=True))).find(name)
         terms = [term for term in self._terms if term[0] == name]
-        if len(terms) > 1 or any(terms[0][1] != path.factors for path in self._tree._paths):
-            raise InputError(f"the paths to {quoted(name)} collect factors of their own, so it is not one gate")
+        if len(terms) > 1 or any(path.fractions for path in self._tree._paths if path.sequence == name):
+            raise InputError(f"the paths to {quoted(name)} collect split fractions, so it is not one gate")
+        if self._tree._conditions:
+            self.probabilities()  # which checks those
         cache = self._query.cache
         return self._topped(cache.get(("sequence", self._tree, name), lambda: terms[0][2].named(name)))
 
     __iter__ = None
 
     def __repr__(self) -> str:
-        return f"<Sequences of {quoted(self.name)}: {len(self.names):,} sequences on {len(self._tree._paths):,} paths>"
+        sizes = f"{several(len(self.names), 'sequence')} on {several(len(self._tree._paths), 'path')}"
+        return f"<Sequences of {quoted(self.name)}: {sizes}>"
 
     def _repr_html_(self) -> str:
         return f"{paragraphs(repr(self)[1:-1])}{html_table(self.probabilities().to_frame('probability'))}"
@@ -94,7 +97,7 @@ class Sequences(Varying):
         return pd.DataFrame(totals).rename_axis(columns="sequence")
 
     def _by_path(self, given: Given) -> Floats:
-        terms = [(path.sequence, path.factors, gate) for path, gate in self._gates.items()]
+        terms = [(path.sequence, path.frequency + path.fractions, gate) for path, gate in self._gates.items()]
         factors = replace(self._settings, laws={}).evaluated(list(self._factors))[1]
         return np.asarray(self._weighed(terms, [], np.empty((1, 0)), factors, given, None)[0])
 
@@ -104,19 +107,24 @@ class Sequences(Varying):
         query, tops = replace(self._query, evidence=evidence_from(self._model, given)), [gate for _, _, gate in terms]
         found = explained(query, lambda query: sweep_together(query, tops, slots, rows, executor))[:, 1::2]
         columns = {factor: column for column, factor in enumerate(self._factors)}
+        for condition, held in self._tree._conditions:
+            if (factors[:, columns[condition]] != held).any():
+                raise InputError(
+                    f"the event tree of {quoted(self.name)} took its shape from whether {spelt(condition._inputs[0])} "
+                    "held when it was read, and that has changed; read the model again with the new value"
+                )
         for index, (_, own, _) in enumerate(terms):
             found[:, index] *= factors[:, [columns[factor] for factor in own]].prod(axis=1)
         return found
 
 
 def _terms(tree: EventTree) -> tuple[dict[Path, Expression], list[Term]]:
-    """Paths to one sequence with the same factors are joined by OR. Those that have nothing but factors add up."""
+    """Paths to one sequence are joined by OR, but split fractions are of cases that exclude each other, and add up."""
     if not tree._paths:
         raise InputError(f"the event tree of {quoted(tree.name)} has no paths")
     gates = conjunctions(tree._paths)
     groups: dict[tuple[Any, ...], list[Expression]] = {}
     for path, gate in gates.items():
-        groups.setdefault(
-            (path.sequence, path.factors, path if path.factors and not path.formulas else None), []
-        ).append(gate)
+        key = path.sequence, path.frequency + path.fractions, path if path.fractions else None
+        groups.setdefault(key, []).append(gate)
     return gates, [(key[0], key[1], logic("or", [ways]) if ways[1:] else ways[0]) for key, ways in groups.items()]

@@ -13,6 +13,7 @@ import pandas as pd
 from .. import limits
 from ..analysis import spectrum
 from ..analysis.function import Function
+from ..analysis.inference import logarithm
 from ..analysis.spectrum import Complexes
 from ..errors import InputError, quoted
 from ..model import values
@@ -91,7 +92,7 @@ class Spectrum:
             key = tuple(node.name for node, _ in term) if size > 1 else term[0][0].name
             energy[key] = energy.get(key, 0.0) + abs(value) ** 2
         result = np.sqrt(pd.Series(energy, dtype=float, name="correlation"))
-        return result.iloc[np.argsort(-result.round(12).to_numpy(), kind="stable")]
+        return result.iloc[np.argsort(-logarithm(result.to_numpy()).round(9), kind="stable")]
 
     def probabilities(self) -> pd.Series:
         """Return the probability of each state, from the whole spectra alone. It is good to about 1e-15, absolutely."""
@@ -143,7 +144,8 @@ class Spectrum:
 
     def _chosen(self, terms: list[list[Any]]) -> Complexes:
         by_level = [[(self._levels[node], frequency) for node, frequency in term] for term in terms]
-        function = self._function
-        return spectrum.coefficients(
-            function.forest, self._coded(self._power), by_level, function.query.options.progress
-        )
+        # A constant changes only the first coefficient. Without the commonest code, the others keep their digits.
+        function, codes = self._function, self._coded(self._power)
+        usual = codes[function.uniform().argmax()]
+        found = spectrum.coefficients(function.forest, codes - usual, by_level, function.query.options.progress)
+        return np.asarray(found + usual * np.array([not term for term in terms]))

@@ -63,9 +63,12 @@ class Varying(ABC):
         return self._swept(sets if isinstance(sets, pd.DataFrame) else sweep_frame(sets), given, executor)[0]
 
     def over_time(self, times: Iterable[float] | None = None, *, given: Given = None) -> pd.DataFrame:
-        """Return the probabilities at each of some times in hours, by default 201 from 0 to the mission time."""
-        hours = np.linspace(0, self._settings.fixed[MISSION_TIME], 201) if times is None else times
-        index = pd.Index(list(map(checked_time, values.items(hours, "the times"))), float, name="hours")
+        """Return the probabilities at each of some times in hours, by default in 200 steps up to the mission time.
+
+        Those start at 0, unless there is evidence, which is often impossible then.
+        """
+        hours = np.linspace(0, self._settings.fixed[MISSION_TIME], 201)[bool(given) :] if times is None else times
+        index = pd.Index(values.items(hours, "the times"), name="hours")
         return self.sweep(pd.DataFrame({MISSION_TIME: index}, index), given=given)
 
     def uncertainty(

@@ -10,12 +10,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib.util import find_spec
 from itertools import cycle
-from pathlib import Path
 from typing import IO, Any
 
 import graphviz
 
-from ..atomic import write_bytes
+from ..atomic import checked_path, write_bytes
 from ..errors import InputError, MvlkitError, quoted
 from ..palette import INK, LINE
 
@@ -59,7 +58,7 @@ class Drawing(graphviz.Digraph):  # type: ignore[misc]
 
     def write(self, path: str | os.PathLike[str]) -> None:
         """Write the picture in the format that the file's ending names, such as .svg, .png or .pdf."""
-        write_bytes(Path(path), self.pipe(Path(path).suffix[1:].lower() or "svg"))
+        write_bytes(target := checked_path(path), self.pipe(target.suffix[1:].lower() or "svg"))
 
     def __repr__(self) -> str:
         return "<Drawing>"
@@ -117,6 +116,7 @@ def side_by_side(*drawings: graphviz.Digraph) -> Drawing:
         if not isinstance(drawing, Drawing):
             raise InputError(f"side_by_side takes the results of draw(), not {quoted(drawing)}")
         with graph.subgraph(name=f"cluster{index}", graph_attr={"color": "transparent", "margin": "20"}) as part:
+            part.edge_attr.update(drawing.edge_attr)
             part.body += [_IDS.sub(lambda ids: ids[0].replace("n", f"g{index}n"), line) for line in drawing.body]  # noqa: B023
     return graph
 
@@ -134,7 +134,7 @@ def label(*lines: object) -> str:
 
 def wrapped(text: object) -> str:
     """Return a long name on several lines."""
-    return "\n".join(textwrap.wrap(str(text)[:200], 18, break_long_words=False, break_on_hyphens=False))
+    return "\n".join(textwrap.wrap(str(text)[:200], 14, break_long_words=False, break_on_hyphens=False))
 
 
 def short(probability: float, digits: int = 4) -> str:

@@ -1,10 +1,10 @@
 """A model's gates and components as a fault tree or threat tree, with gate symbols."""
 
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from ..errors import listed
-from ..model.expression import Expression, Gate, Total
+from ..model.expression import Expression, Gate, Total, bottom_up
 from ..model.values import plain
 from ..palette import PAPER
 from .graph import AND, OR, Drawing, label, new_drawing, wrapped
@@ -57,11 +57,23 @@ def draw_tree(tops: Iterable[Expression], most: int) -> Drawing:
     while waiting:
         gate, key = waiting.popleft()
         room = 0 if count + len(waiting) >= most else max(MOST_INPUTS, (most - count) // 2)
-        for below in gate._inputs[:room]:
+        inputs = _flattened(gate)
+        for below in inputs[:room]:
             add(below, key)
-        if len(gate._inputs) > room:
-            shape(f"+{len(gate._inputs) - room:,}", key, shape="triangle", fontsize="9", margin="0")
+        if len(inputs) > room:
+            shape(f"+{len(inputs) - room:,}", key, shape="triangle", fontsize="9", margin="0")
     return graph
+
+
+def _flattened(gate: Gate) -> Sequence[Expression]:
+    """Return a gate's inputs, with a chain such as a | b | c as one gate."""
+
+    def chained(node: Expression) -> bool:
+        return isinstance(node, Gate) and node.name is None and node._kind == gate._kind
+
+    if gate._kind not in ("and", "or"):
+        return gate._inputs
+    return [node for node in bottom_up(gate._inputs, lambda node: node._inputs * chained(node)) if not chained(node)]
 
 
 def _is_literal(node: Expression) -> bool:

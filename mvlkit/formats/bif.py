@@ -1,9 +1,11 @@
 """Bayesian networks in the Bayesian Interchange Format, read and written."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import partial
+from itertools import chain, product
+from math import prod
 from urllib.parse import quote, unquote
 
 import numpy as np
@@ -13,10 +15,12 @@ from ..model import conditional, values
 from ..model.component import Component, Event
 from ..model.conditional import Entry
 from ..model.evaluate import deterministic_table
-from ..model.expression import Expression, Total, named_inputs
+from ..model.expression import Expression, Gate, Total, causes
+from ..model.gates import constant
 from ..model.model import Model
+from ..model.truth import truth_vector
 from ..model.values import Floats
-from .draft import Draft
+from .draft import Draft, helper_names
 
 _TOKEN = re.compile(
     r"""[\s,|]+ | //.* | /\*(?s:.*?)(?:\*/|\Z)
@@ -26,6 +30,7 @@ _TOKEN = re.compile(
     re.VERBOSE,
 )
 _BARE = re.compile(r'(?:[^\s,|;(){}\[\]"/]|/(?![/*]))+')
+LONG_TABLE = 1000  # rows
 _DEFAULT, _TABLE = "default", "table"
 
 
@@ -133,6 +138,7 @@ def read(text: str, source: str, draft: Draft) -> None:
         if variable.name not in blocks:
             raise InputError(f"{variable.place}: {quoted(variable.name)} has no probability block")
         block = blocks[variable.name]
+        draft.unread.update("BIF properties" for key in variable.properties if not key.startswith("mvlkit_"))
         draft.labels.update(map(str.casefold, variable.labels))
         draft.define(variable.name, block.place, block.parents, partial(_component, variable, block, source))
 
@@ -170,7 +176,7 @@ def _block(tokens: _Tokens) -> tuple[str, _Block]:
     return name, block
 
 
-def _component(variable: _Variable, block: _Block, source: str, parents: list[Expression]) -> Component:
+def _component(variable: _Variable, block: _Block, source: str, parents: list[Expression]) -> Expression:
     def fill(child: Component) -> Floats:
         shape, base = conditional.shape(child), None
         entries: list[Entry] = []
@@ -206,41 +212,62 @@ def _component(variable: _Variable, block: _Block, source: str, parents: list[Ex
     kind = Event if "mvlkit_event" in variable.properties and len(variable.labels) == 2 else Component
     labels = None if numbered else variable.labels
     component = kind._filled(variable.name, parents, len(variable.labels), labels, performance or None, fill)
-    component._describe(variable.name, None, None, unquote(variable.properties.get("mvlkit_description", "")))
-    return component
+    description = unquote(variable.properties.get("mvlkit_description", ""))
+    component._describe(variable.name, None, None, description)
+    table = np.array(component.probabilities)
+    if "mvlkit_gate" not in variable.properties or (table.max(axis=-1) < 1).any():
+        return component
+    states, radix = table.argmax(axis=-1), component._radix
+    gate = truth_vector(parents, states) if parents else Gate("min", (constant(int(states), radix),), radix)
+    gate.__dict__["_radix"] = radix
+    return gate.named(variable.name, labels, performance or None, description)
 
 
 def write(model: Model) -> str:
     """Return the model as a network, in which each named gate is a variable that its inputs determine."""
-    nodes = [node for node in model.nodes if node.name is not None]
+    names, parents = _variables(model)
     lines = ["network model {", "}"]
-    for node in nodes:
-        states = ", ".join(map(_word, node.states))
-        lines += [f"variable {_word(node.name)} {{", f"  type discrete [ {node._radix} ] {{ {states} }};"]
-        if amounts := node._sums if isinstance(node, Total) else node._performance:
-            lines.append(f'  property mvlkit_performance = "{" ".join(map(str, amounts))}";')
-        if node._radix == 2 and (isinstance(node, Event) or model.failure_state):
-            lines.append('  property mvlkit_event = "true";')
-        if node.description:
-            lines.append(f'  property mvlkit_description = "{quote(node.description, " ,:()")}";')
-        lines.append("}")
-    for node in nodes:
-        parents: Sequence[Expression] = model.parents(node)
-        if isinstance(node, Component):
-            table = np.array(node.probabilities)
-        else:
-            parents = named_inputs(node)
-            table = deterministic_table(node, parents)
-        given = " | " + ", ".join(_word(parent.name) for parent in parents) if parents else ""
-        lines.append(f"probability ( {_word(node.name)}{given} ) {{")
-        words = [list(map(_word, parent.states)) for parent in parents]
-        for case in np.ndindex(table.shape[:-1]):
-            head = (
-                f"({', '.join(labels[state] for labels, state in zip(words, case, strict=True))})" if case else _TABLE
-            )
-            lines.append(f"  {head} {', '.join(map(repr, table[case].tolist()))};")
+    for node, name in names.items():
+        lines += [
+            f"variable {_word(name)} {{",
+            f"  type discrete [ {node._radix} ] {{ {', '.join(map(_word, node.states))} }};",
+        ]
+        amounts = node._sums if isinstance(node, Total) else node._performance
+        properties = {
+            "performance": " ".join(map(str, amounts or ())),
+            "event": "true" * isinstance(node, Event),
+            "gate": "true" * isinstance(node, Gate),
+            "description": quote(node.description or "", " ,:()"),
+        }
+        lines += [*(f'  property mvlkit_{key} = "{value}";' for key, value in properties.items() if value), "}"]
+    for node, name in names.items():
+        inputs = parents[node]
+        table = np.array(node.probabilities) if isinstance(node, Component) else deterministic_table(node, inputs)
+        given = " | " + ", ".join(_word(names[parent]) for parent in inputs) if inputs else ""
+        lines.append(f"probability ( {_word(name)}{given} ) {{")
+        cases = product(*(map(_word, parent.states) for parent in inputs))
+        for case, row in zip(cases, table.reshape(-1, node._radix).tolist(), strict=True):
+            head = f"({', '.join(case)})" if case else _TABLE
+            lines.append(f"  {head} {', '.join(map(repr, row))};")
         lines.append("}")
     return "\n".join(lines) + "\n"
+
+
+def _variables(model: Model) -> tuple[dict[Expression, str], dict[Expression, list[Expression]]]:
+    """Return the variables' names and every node's parents. Inputs become variables where a table would be long."""
+    parents: dict[Expression, list[Expression]] = {}
+    helpers: dict[Expression, None] = {}
+
+    def gathered(node: Expression) -> list[Expression]:
+        lists = ([each] if each.name is not None or each in helpers else parents[each] for each in causes(node))
+        return list(dict.fromkeys(chain.from_iterable(lists)))
+
+    for node in model.nodes:
+        if prod(each._radix for each in gathered(node)) > LONG_TABLE:
+            helpers |= dict.fromkeys(each for each in node._inputs if not isinstance(each, Total))
+        parents[node] = gathered(node)
+    names = helper_names(model, helpers)
+    return {node: names[node] for node in model.nodes if node in names}, parents
 
 
 def _word(value: object) -> str:

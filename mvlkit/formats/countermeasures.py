@@ -2,8 +2,10 @@
 
 import os
 import re
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
@@ -34,44 +36,62 @@ class Countermeasure:
 
 def read(source: Any, model: Model, probabilities: Floats) -> list[Countermeasure]:
     """Return the checked rows."""
-    title, rows, delimiter = _rows(source)
-    costs = Numerals([cell for _, row in rows if isinstance(cell := row.get("cost"), str)], delimiter)
     found: dict[str, Countermeasure] = {}
-    for number, row in rows:
-        try:
-            measure = _measure(row, model, probabilities, costs)
-            if found.setdefault(measure.name, measure) is not measure:
-                raise InputError(f"two countermeasures are called {quoted(measure.name)}; give each a name of its own")
-        except MvlkitError as error:
-            raise error.at(f"{title}, row {number}") from None
+    for title, delimiter, numbered in _tables(source):
+        rows = [(number, _filled(row)) for number, row in numbered]
+        costs = Numerals([cell for _, row in rows if isinstance(cell := row.get("cost"), str)], delimiter)
+        for number, row in rows:
+            try:
+                measure = _measure(row, model, probabilities, costs)
+                if measure.name in found and "countermeasure" not in row:
+                    measure = replace(measure, name=f"{measure.name} ({len(found) + 1})")
+                if found.setdefault(measure.name, measure) is not measure:
+                    raise InputError(f"two countermeasures are called {quoted(measure.name)}")
+            except MvlkitError as error:
+                raise error.at(f"{title}, row {number}") from None
     return list(found.values())
 
 
-def _rows(source: Any) -> tuple[str, list[tuple[int, dict[str, Any]]], str]:
-    title, delimiter = "the countermeasures", ","
-    if isinstance(source, str | os.PathLike):
-        title, data = str(source), text.read_bytes(Path(source))
-        if data.startswith(b"PK"):
-            found = sheets.from_workbook(data, title)
-        else:
-            decoded = text.unicode_text(data, title) or data.decode(text.guess_code_page(data), "backslashreplace")
-            found = [sheets.from_text(decoded, title, True)]
-        heads = [(s, i) for s in found for i, (_, cells) in enumerate(s.rows) if "cost" in map(str.casefold, cells)]
-        if not heads:
-            raise InputError(f"{title}: no header found; the columns are {listed(COLUMNS)}")
-        sheet, index = heads[0]
+def header_row(sheet: sheets.Sheet) -> int | None:
+    """Return where a sheet has the header of countermeasures, if it does."""
+    rows = enumerate(sheet.rows[: sheets.HEADER_WITHIN])
+    return next((i for i, (_, cells) in rows if {"component", "cost"} <= set(map(str.casefold, cells))), None)
+
+
+def _tables(source: Any) -> Iterator[tuple[str, str, Iterable[tuple[int, Any]]]]:
+    """Yield each table's title, its delimiter and its numbered rows."""
+    if isinstance(source, pd.DataFrame):
+        _distinct(source.columns, "the countermeasures")
+        yield (
+            "the countermeasures",
+            ",",
+            enumerate((source.reset_index() if source.index.name else source).to_dict("records"), 2),
+        )
+        return
+    if not isinstance(source, str | os.PathLike):
+        yield "the countermeasures", ",", enumerate(values.items(source, "the countermeasures"), 1)
+        return
+    title, data = str(source), text.read_bytes(Path(source))
+    if data.startswith(b"PK"):
+        found = sheets.from_workbook(data, title)
+    else:
+        decoded = text.unicode_text(data, title) or data.decode(text.guess_code_page(data), "backslashreplace")
+        found = [sheets.from_text(decoded, title, True)]
+    tables = [(sheet, index) for sheet in found if (index := header_row(sheet)) is not None]
+    if not tables:
+        raise InputError(f"{title}: no header found; the columns are {listed(COLUMNS)}")
+    for sheet, index in tables:
         if sheet.fault:
             raise InputError(sheet.fault)
-        title, delimiter, header = sheet.source, sheet.delimiter, sheet.rows[index][1]
-        rows: Any = [
-            (number, dict(zip([*header, *[""] * len(cells)], cells, strict=False)))
-            for number, cells in sheet.rows[index + 1 :]
-        ]
-    elif isinstance(source, pd.DataFrame):
-        rows = enumerate((source.reset_index() if source.index.name else source).to_dict("records"), 2)
-    else:
-        rows = enumerate(values.items(source, "the countermeasures"), 1)
-    return title, [(number, _filled(row)) for number, row in rows], delimiter
+        _distinct(header := sheet.rows[index][1], sheet.source)
+        rows = ((number, zip_longest(header, cells, fillvalue="")) for number, cells in sheet.rows[index + 1 :])
+        yield sheet.source, sheet.delimiter, ((n, {key: cell for key, cell in pairs if cell}) for n, pairs in rows)
+
+
+def _distinct(header: Iterable[Any], title: str) -> None:
+    for heading, count in Counter(str(each).casefold() for each in header if each != "").items():
+        if count > 1:
+            raise InputError(f"{title}: the column {quoted(heading)} appears twice")
 
 
 def _filled(row: Any) -> dict[str, Any]:

@@ -1,29 +1,30 @@
-"""Threat trees in CyTML, read and written. `cytml.xsd` is the schema.
+"""Threat trees in CyTML. `cytml.xsd` is the schema.
 
 All states in a tree are numbered on one scale. A node that declares a smaller `radix` uses the scale's highest
-id for its own top state, just as it would count in a mixed-radix MIN.
+id for its own top state, just as it would count in a mixed-radix MIN. So does every node of a file
+whose root declares one, when that file is merged into a tree with more states.
 """
 
-from collections import Counter, deque
-from collections.abc import Iterable, Iterator, Mapping
+import warnings
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from fractions import Fraction
 from functools import partial
-from math import fsum
 from typing import Any
 
 from .. import limits
-from ..errors import InputError, LimitError, MvlkitError, listed, quoted
+from ..errors import InputError, MvlkitError, MvlkitWarning, listed, quoted
 from ..model import gates, values
 from ..model.component import Component, Event
-from ..model.expression import Expression, Gate
-from ..model.model import Model
+from ..model.expression import Expression
 from . import xml
-from .draft import Draft, helper_names
-from .xml import Element, child
+from .draft import Draft
+from .xml import Element
 
 ROOT = "effect"
-_TITLED = ("threat", "cause")
-_FIELDS = ("name", "probability", "performance")
+TITLED = ("threat", "cause")
+_BOOLEANS = {"true": True, "1": True, "false": False, "0": False}
+FIELDS = ("name", "probability", "performance")
 
 # A title, or a gate: its type, its value, and the plans of its inputs.
 Plan = str | tuple[str, int | None, tuple[Any, ...]]
@@ -45,7 +46,7 @@ class _Node:
         if key not in self.facts:
             self.facts[key] = value, element
         elif (known := self.facts[key])[0] != value:
-            shown = "" if key == "logic" else f": {quoted(value)} against {quoted(known[0])}"
+            shown = "" if key == "meaning" else f": {quoted(value)} against {quoted(known[0])}"
             raise xml.fault(element, f"{what} of {quoted(self.title)} contradicts that at {xml.place(known[1])}{shown}")
 
     def fact(self, key: Any) -> Any:
@@ -59,21 +60,35 @@ class Tree:
     def __init__(self, roots: Iterable[Element]) -> None:
         self.nodes: dict[str, _Node] = {}
         self._top = 1  # the highest state id
-        for root in roots:
+        self._radix: int | None = None  # of the file that is being read, if it declares one
+        documents = list(roots)
+        for element in (each for root in documents for each in root.iter(ROOT, "states", "state", "logic")):
+            name = {"state": "id", "logic": "value"}.get(element.tag, "radix")
+            if name in element.attrib:
+                self._top = max(self._top, _whole(element, name) - (name == "radix"))
+        for root in documents:
+            self._radix = max(_whole(root, "radix"), 2) if "radix" in root.attrib else None
             self._titled(root)
+        spellings: dict[str, _Node] = {}
+        for node in self.nodes.values():
+            other = spellings.setdefault(node.title.casefold(), node)
+            if other.place.rpartition(", ")[0] != node.place.rpartition(", ")[0]:
+                _warn(f"{node.place}: {quoted(node.title)} is not merged with {quoted(other.title)} at {other.place}")
 
     def define(self, draft: Draft) -> None:
         """Add the nodes to the draft. One that is only a title may be defined there already."""
+        leaves = [node for node in self.nodes.values() if not node.effects and "logic" not in node.facts]
+        worst = "max" if all(node.fact("event") for node in leaves) else "min"
         for node in self.nodes.values():
-            plan = _merged(node) if node.effects else node.fact("logic")
+            plan = _merged(node, worst) if node.effects else node.fact("logic")
             if plan is not None:
                 draft.define(node.title, node.place, list(_titles(plan)), partial(self._gate, node, plan))
-            elif node.title not in draft.definitions or any(node.fact((i, "probability")) for i in node.ids):
+            elif node.title not in draft.definitions or any((i, "probability") in node.facts for i in node.ids):
                 draft.define(node.title, node.place, (), partial(self._component, node))
 
     def _titled(self, element: Element) -> tuple[str, list[int]]:
         """Read an effect, a threat or a cause. Return its title and the states that it lists here."""
-        xml.allow(element, ("id",), ("data", "logic", *_TITLED))
+        xml.allow(element, ("id", "radix") if element.tag == ROOT else ("id",), ("data", "logic", *TITLED))
         if not len(element) or element[0].tag != "data" or len(element.findall("data")) > 1:
             raise xml.fault(element, f"<{element.tag}> must start with one <data>")
         data, *inner = element
@@ -89,20 +104,22 @@ class Tree:
         if inner and element.tag == ROOT:
             node.effects.append(self._plan(inner[0]))
         elif inner:
-            node.learn("logic", self._plan(inner[0]), inner[0], "the logic")
+            plan = self._plan(inner[0])
+            node.learn("meaning", _unordered(plan), inner[0], "the logic")
+            node.facts.setdefault("logic", (plan, inner[0]))
         return title, ids
 
     def _states(self, node: _Node, states: Element) -> list[int]:
         xml.allow(states, ("radix", "event"), ("state",))
-        if "radix" in states.attrib:
-            node.learn("radix", max(self._id(states, "radix", -1) + 1, 2), states, "the radix")
-        if states.get("event", "false") not in ("true", "false"):
+        if (event := _BOOLEANS.get(states.get("event", "false").strip())) is None:
             raise xml.fault(states, f"event={quoted(states.get('event'))} is neither true nor false")
         if "event" in states.attrib:
-            node.learn("event", states.get("event") == "true", states, "the direction")
+            node.learn("event", event, states, "the direction")
+        if radix := max(_whole(states, "radix"), 2) if "radix" in states.attrib else 2 if event else self._radix:
+            node.learn("radix", radix, states, "the number of states")
         ids = [self._id(state, "id") for state in states]
         for number, state in zip(ids, states, strict=True):
-            for tag, element in _fields(state, _FIELDS, ("id",)).items():
+            for tag, element in _fields(state, FIELDS, ("id",)).items():
                 text: Any = _text(element)
                 if text and (tag == "name" or text.upper() != "TBD"):
                     value = text if tag == "name" else _number(element, text, node.title)
@@ -110,12 +127,12 @@ class Tree:
         node.ids.update(ids)
         return list(dict.fromkeys(ids))
 
-    def _id(self, element: Element, name: str, shift: int = 0) -> int:
-        text = xml.attribute(element, name)
-        if not (text.isascii() and text.isdigit() and len(text) < 10 and int(text) < limits.STATES):
-            raise xml.fault(element, f"{name}={quoted(text)} is not a whole number below {limits.STATES:,}")
-        self._top = max(self._top, int(text) + shift)
-        return int(text) + shift
+    def _id(self, element: Element, name: str) -> int:
+        """Return a state's id on the scale of the whole tree."""
+        number = _whole(element, name)
+        if self._radix is not None and number >= self._radix:
+            raise xml.fault(element, f"{name}={number} is no state in a file of radix {self._radix}")
+        return self._top if number + 1 == self._radix else number
 
     def _plan(self, element: Element) -> Plan:
         if element.tag != "logic":
@@ -123,7 +140,7 @@ class Tree:
         kind = xml.attribute(element, "type").lower()
         if kind not in ("min", "max", "j", "constant"):
             raise xml.fault(element, f"the logic type {quoted(kind)} is none of min, max, j and constant")
-        xml.allow(element, ("id", "type") if kind in ("min", "max") else ("id", "type", "value"), ("logic", *_TITLED))
+        xml.allow(element, ("id", "type") if kind in ("min", "max") else ("id", "type", "value"), ("logic", *TITLED))
         if len(element) != {"j": 1, "constant": 0}.get(kind, len(element) or 1):
             raise xml.fault(element, f"a {kind} gate cannot have {len(element)} inputs")
         if kind == "j" and "value" not in element.attrib:
@@ -148,12 +165,15 @@ class Tree:
     def _component(self, node: _Node, _: object) -> Expression:
         ids, labels, performance = self._columns(node)
         row = [node.fact((number, "probability")) for number in ids]
-        rest = max(fsum([1.0, *(-chance for chance in row if chance)]), 0.0)
+        rest = max(float(1 - sum(Fraction(repr(chance)) for chance in row if chance)), 0.0)
         if row.count(None) > 1 and rest > values.SUM_TOLERANCE:
             missing = listed(number for number, chance in zip(ids, row, strict=True) if chance is None)
             raise InputError(
                 f"{quoted(node.title)} leaves {rest:.6g} to its states {missing}; list all but one of them"
             )
+        if self._top not in node.ids and not rest and len(ids) > 2:
+            hint = f'if {max(node.ids)} is its best, give its file radix="{max(node.ids) + 1}" on <effect>'
+            _warn(f"{node.place}: {quoted(node.title)} never reaches the tree's best state, {self._top}; {hint}")
         row = [(rest if row.count(None) == 1 else 0.0) if chance is None else chance for chance in row]
         kind = Event if node.fact("event") and len(ids) == 2 else Component
         checked = values.distribution(row, node.title)
@@ -189,6 +209,17 @@ class Tree:
         return gates.J(node, min(value, node._radix - 1), radix)
 
 
+def _warn(message: str) -> None:
+    warnings.warn(message, MvlkitWarning, stacklevel=2)
+
+
+def _whole(element: Element, name: str) -> int:
+    text = xml.attribute(element, name)
+    if not (text.isascii() and text.isdigit() and len(text) < 10 and int(text) < limits.STATES):
+        raise xml.fault(element, f"{name}={quoted(text)} is not a whole number below {limits.STATES:,}")
+    return int(text)
+
+
 def _fields(element: Element, tags: tuple[str, ...], attributes: tuple[str, ...] = ()) -> dict[str, Element]:
     xml.allow(element, attributes, tags)
     found = {each.tag: each for each in element}
@@ -222,83 +253,16 @@ def _titles(plan: Plan) -> Iterator[str]:
             yield from _titles(each)
 
 
-def _merged(node: _Node) -> Plan:
-    """Join the threats that several files give for one effect. Where no file says how, the worst prevails."""
-    plans = list(dict.fromkeys([*node.effects, *[node.fact("logic")] * ("logic" in node.facts)]))
+def _unordered(plan: Plan) -> Any:
+    return plan if isinstance(plan, str) else (*plan[:2], frozenset(map(_unordered, plan[2])))
+
+
+def _merged(node: _Node, worst: str) -> Plan:
+    """Join the threats that several files give for one effect. The worst prevails, unless all name the other gate."""
+    plans = list({_unordered(plan): plan for plan in filter(None, [*node.effects, node.fact("logic")])}.values())
     if len(plans) == 1:
         return plans[0]
-    lists = [plan if isinstance(plan, tuple) and plan[1] is None else ("min", None, (plan,)) for plan in plans]
-    kinds = {kind for kind, _, inputs in lists if len(inputs) > 1} or {kind for kind, _, _ in lists}
-    if len(kinds) > 1:
-        raise InputError(f"{node.place}: the files combine the threats to {quoted(node.title)} by both min and max")
-    return kinds.pop(), None, tuple(dict.fromkeys(each for _, _, inputs in lists for each in inputs))
-
-
-def holds(gate: Gate) -> bool:
-    """Whether a gate can be written as it is. Others have to be synthesised first."""
-    return gate._kind in ("min", "max", "and", "or", "same", "J", "not", "constant")
-
-
-def write(model: Model, probabilities: Mapping[Expression, Iterable[float]]) -> bytes:
-    """Return the tree of a model's one top, given each titled node's probabilities.
-
-    A node is written out where it is nearest the root, and is only a title elsewhere.
-    """
-    top, scale = model.tops[0], max(node._radix for node in model.nodes)
-    titles = helper_names(model, shared(model))
-    root = xml.root(ROOT)
-    waiting, written, counter = deque([(root, top, True, 1)]), {top}, iter(range(1 << 62))
-
-    def number(node: Expression, state: int) -> str:
-        return str(scale - 1 if state == node._radix - 1 else state)
-
-    def add(parent: Element, node: Expression, depth: int) -> None:
-        if node in titles:
-            element = child(parent, "threat" if depth <= 3 and node._inputs else "cause")
-            waiting.append((element, node, node not in written, depth))
-            written.add(node)
-        else:
-            waiting.append((child(parent, "logic"), node, True, depth))
-
-    while waiting:
-        element, node, first, depth = waiting.popleft()
-        if depth > limits.XML_DEPTH - 5:
-            raise LimitError(f"{node._title} is deeper than the limit of {limits.XML_DEPTH} nested elements allows")
-        if element.tag != "logic":
-            data = child(element, "data")
-            child(data, "title", titles[node])
-            if first and node.description:
-                child(data, "description", node.description)
-            if first:
-                states = child(data, "states", **{"radix": str(node._radix)} if node._radix < scale else {})
-                states.attrib.update({"event": "true"} if isinstance(node, Event) else {})
-                for state, chance in enumerate(probabilities[node]):
-                    row = node._labels and node._labels[state], repr(float(chance))
-                    holder = child(states, "state", id=number(node, state))
-                    for tag, text in zip(
-                        _FIELDS, (*row, node._performance and str(node._performance[state])), strict=True
-                    ):
-                        if text:
-                            child(holder, tag, str(text))
-            if first and isinstance(node, Gate):
-                waiting.append((child(element, "logic"), node, True, depth + 1))
-            continue
-        assert isinstance(node, Gate)
-        element.set("type", {"and": "min", "same": "min", "or": "max", "not": "j"}.get(node._kind, node._kind.lower()))
-        if node._kind in ("J", "not", "constant"):
-            element.set("value", number((*node._inputs, node)[0], node._detail or 0))
-        for below in node._inputs:
-            add(element, below, depth + 1)
-    for element in root.iter(ROOT, "logic", *_TITLED):
-        element.set("id", str(next(counter)))
-    return xml.dump(root)
-
-
-def shared(model: Model) -> list[Expression]:
-    """Return the gates that need a title so as to be written only once. A J of a titled node is as short as one."""
-    uses = Counter(below for node in model.nodes for below in node._inputs)
-    return [
-        node
-        for node, count in uses.items()
-        if count > 1 and node.name is None and node._inputs and (node._inputs[1:] or node._inputs[0].name is None)
-    ]
+    kinds = {plan[0] if isinstance(plan, tuple) and plan[1] is None else worst for plan in plans}
+    kind = kinds.pop() if len(kinds) == 1 else worst
+    lists = (plan[2] if isinstance(plan, tuple) and plan[0] == kind else (plan,) for plan in plans)
+    return kind, None, tuple(dict.fromkeys(each for inputs in lists for each in inputs))

@@ -85,7 +85,9 @@ class Draft:
                 raise error.at(place) from None
         found = list(trees())
         try:
-            model = Model(built, list(dict.fromkeys(tops)) or None, trees=found)
+            model = Model(
+                [node for node in built if node.name is not None], list(dict.fromkeys(tops)) or None, trees=found
+            )
             model.parameters  # noqa: B018
         except MvlkitError as error:
             files = {each.place.rpartition(", ")[0]: 0 for each in self.definitions.values()}

@@ -88,8 +88,8 @@ def _threshold(name: str, tokens: list[_Token]) -> int | str:
         if token.kind == "sign" or keyword:
             raise InputError(f"{quoted(token.text)} follows {quoted(before.text)} in {quoted(name)}; is a ; missing?")
     if vote := _VOTE.fullmatch(kind):
-        if vote[2] and int(vote[2]) != count:
-            raise InputError(f"the {kind} gate {quoted(name)} has {count} inputs")
+        if (vote[2] and int(vote[2]) != count) or not int(vote[1] or vote[3]):
+            raise InputError(f"the {kind} gate {quoted(name)} has {count} inputs, and must need at least one")
         return int(vote[1] or vote[3])
     if kind not in ("and", "or", "xor", "not") or (kind == "not" and count != 1):
         raise InputError(f"{quoted(name)} is a gate of the unknown kind {quoted(kind)}; write and, or, or as in 2of3")
@@ -111,11 +111,14 @@ def _probability(name: str, tokens: list[_Token]) -> Amount:
                 f"{quoted(name)} cannot take {quoted(key)} here{suggestion(key, set(_ATTRIBUTES) - {key})}"
             )
         try:
-            given[key] = float(rest[1].replace(",", ".").replace("_", " "))
+            given[key] = values.number(float(rest[1].replace(",", ".").replace("_", " ")), key)
         except ValueError:
             raise InputError(f"{key}={quoted(rest[1])} is not a number") from None
     # Dormancy matters only under a spare gate.
     given = {key: value for key, value in given.items() if key != "dorm" and value != _NEUTRAL.get(key)}
+    for key in ("prob", "lambda"):
+        if {"prob", "lambda"} <= given.keys() and not given[key]:
+            del given[key]
     if set(given) not in _LAWS:
         raise InputError(f"{quoted(name)} has {listed(given) or 'no prob or lambda'}, which is not supported")
     if "lambda" not in given:

@@ -5,6 +5,7 @@ import os
 import re
 import warnings
 from collections.abc import Iterable, Iterator, Mapping
+from hashlib import sha256
 from pathlib import Path
 from typing import TypeAlias
 
@@ -32,13 +33,14 @@ _READERS = {".bif": bif.read, ".dft": galileo.read}
 _KNOWN = {*_READERS, *_TEXT, *_WORKBOOKS, *_XML, *_OTHER_WORKBOOKS}
 
 
-def read_model(sources: Iterable[Source], encoding: str | None) -> Model:
-    """Read all the sources into one model."""
+def read_model(sources: Iterable[Source], encoding: str | None, mission_time: float) -> Model:
+    """Read all the sources into one model. The time matters only to a condition in an event tree."""
     found: list[Sheet] = []
     documents: list[tuple[Path, xml.Element, bool]] = []
     draft = Draft()
     undecoded: dict[Path, tuple[bytes, bool]] = {}
     passed_over: list[str] = []
+    files: dict[Path, str] = {}
     given = list(_flattened(sources))
 
     def add_text(decoded: str, path: Path, required: bool) -> None:
@@ -53,6 +55,7 @@ def read_model(sources: Iterable[Source], encoding: str | None) -> Model:
             continue
         suffix = item.suffix.lower()
         data = text.read_bytes(item)
+        files[item.resolve()] = sha256(data).hexdigest()
         if suffix in _OTHER_WORKBOOKS or data.startswith(b"\xd0\xcf\x11\xe0"):
             raise InputError(f"{item}: this kind of workbook cannot be read; save it as .xlsx, with no password")
         if suffix in _WORKBOOKS or data.startswith(b"PK\x03\x04"):
@@ -70,7 +73,7 @@ def read_model(sources: Iterable[Source], encoding: str | None) -> Model:
         for path, (data, required) in undecoded.items():
             add_text(data.decode(guess, "backslashreplace"), path, required)
 
-    roots = _roots(documents, encoding, passed_over)
+    roots, included = _roots(documents, encoding, passed_over)
     index, threats = Index(roots[openpsa.ROOT]), cytml.Tree(roots[cytml.ROOT])
     passed_over += tables.read(found, draft, [*index.events.by_name, *threats.nodes])
     fault_trees = FaultTrees(index, draft)
@@ -80,21 +83,17 @@ def read_model(sources: Iterable[Source], encoding: str | None) -> Model:
     if passed_over:
         _warn(f"passed over, as not part of a model: {listed(passed_over)}")
     model = draft.link(
-        lambda: EventTrees(fault_trees).read() if index.trees.by_name or index.initiators.by_name else ()
+        lambda: EventTrees(fault_trees, mission_time).read() if index.trees.by_name or index.initiators.by_name else ()
     )
     model.unread += sorted(index.unread)
+    model.files = files | {path: sha256(text.read_bytes(path)).hexdigest() for path in sorted(included)}
     return model
-
-
-def files_of(paths: Iterable[str]) -> list[Path]:
-    """Return the files that reading some paths looks at, but for those that they include."""
-    return [item for _, item, _ in _opened(list(_flattened(paths))) if isinstance(item, Path)]
 
 
 def _roots(
     documents: list[tuple[Path, xml.Element, bool]], encoding: str | None, passed_over: list[str]
-) -> dict[str, list[xml.Element]]:
-    """Sort the documents by their kind, leaving out those that another includes."""
+) -> tuple[dict[str, list[xml.Element]], set[Path]]:
+    """Return the documents by their kind, and apart from those the files that they include."""
     roots: dict[str, list[xml.Element]] = {openpsa.ROOT: [], cytml.ROOT: []}
     included: set[Path] = set()
     for path, root, _ in documents:
@@ -109,7 +108,7 @@ def _roots(
             raise xml.fault(root, f"the root is <{root.tag}>, not <{openpsa.ROOT}> or <{cytml.ROOT}>")
         else:
             passed_over.append(str(path))
-    return roots
+    return roots, included
 
 
 def _warn(message: str) -> None:

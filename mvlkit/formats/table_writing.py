@@ -27,15 +27,16 @@ LONGEST_PART = 2_000  # characters of a formula, beyond which a part of it becom
 
 def tables(model: Model) -> dict[str, Rows]:
     """Return each table, with its header, under a name for its file or sheet."""
-    truth = [node for node in model.nodes if isinstance(node, Gate) and node._kind == "table"]
+    truth = [node for node in model.nodes if isinstance(node, Gate) and node._kind == "table" and not node._ranks]
     uses = Counter(below for node in model.nodes for below in node._inputs)
     needed = {*truth, *(below for node in truth for below in node._inputs)}
     lengths: dict[Expression, int] = {}
     for node in model.nodes:
         lengths[node] = 12 + sum(lengths[below] for below in node._inputs)
-        if node.name is not None or node in needed or lengths[node] > (60 if uses[node] > 1 else LONGEST_PART):
+        long = lengths[node] > (60 if uses[node] > 1 else LONGEST_PART) and not getattr(node, "_ranks", False)
+        if node.name is not None or node in needed or long:
             needed.add(node)
-            lengths[node] = 12
+            lengths[node] = len(node.name or "Part_1000") + 4
     names = helper_names(model, [node for node in model.nodes if node in needed])
     found: dict[str, Rows] = {
         "components": [["component", "state", "label", "probability", "performance", "description"]],
@@ -45,7 +46,7 @@ def tables(model: Model) -> dict[str, Rows]:
     texts: dict[Expression, str] = {}
     for node in model.nodes:
         name, described = names.get(node), node._labels or node._performance
-        is_table = isinstance(node, Gate) and node._kind == "table"
+        is_table = isinstance(node, Gate) and node._kind == "table" and not node._ranks
         if isinstance(node, Event):
             if described:
                 raise InputError(f"a table of events cannot hold the labels or performances of {node._title}")
@@ -93,6 +94,8 @@ def _state(node: Expression, state: int) -> Any:
 
 def _formula(gate: Gate, texts: Mapping[Expression, str]) -> str:
     inputs, kind, detail = [texts[node] for node in gate._inputs], gate._kind, gate._detail
+    if (kind == "table" and gate._ranks) or (kind == "total" and getattr(gate._inputs[0], "_ranks", False)):
+        return inputs[0]
     if kind in (*_SIGNS, "same", "not"):
         return "~" * (kind == "not") + _SIGNS.get(kind, "").join(inputs)
     if kind in ("compare", "J"):

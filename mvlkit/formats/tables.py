@@ -11,6 +11,7 @@ from ..model.component import Component, Event
 from ..model.expression import Expression
 from ..model.names import Names
 from .conditionals import dependent_component
+from .countermeasures import header_row
 from .draft import Draft
 from .headers import KINDS, Table, keyed_table, named_table, outcome, possible_outputs
 from .sheets import Sheet
@@ -82,7 +83,7 @@ def read(sheets: list[Sheet], draft: Draft, other_names: Iterable[str]) -> list[
                 build = partial(_gate, name, steps, states, about)
                 draft.define(name, table.place(number), formula.names_in(steps), build)
 
-    rest = [sheet for sheet, table in keyed if table is None]
+    rest = [sheet for sheet, table in keyed if table is None and (sheet.required or header_row(sheet) is None)]
     known = Names(dict.fromkeys([*draft.definitions, *described, *other_names]))
     outputs = [possible_outputs(sheet) for sheet in rest]
     strays = []

@@ -33,8 +33,9 @@ def axis(title: str, values: Any = ()) -> dict[str, Any]:
     values = np.asarray(values, float)
     shown = values[np.isfinite(values) & (values > 0)]
     if not shown.size or (values < 0).any() or shown.max() < 30 * shown.min():
-        return {"title": title, "type": "linear", "exponentformat": "power", "dtick": None}
-    step = math.ceil(math.log10(shown.max() / shown.min()) / 8)
+        return {"title": title, "type": "linear", "exponentformat": "power" if shown.size else "none", "dtick": None}
+    decades = math.log10(shown.max() / shown.min())
+    step = "D2" if decades < 2.5 else math.ceil(decades / 8)  # the first also marks 2 and 5
     return {"title": f"{title} (log scale)", "type": "log", "exponentformat": "power", "dtick": step}
 
 
@@ -103,17 +104,19 @@ def importance_chart(
     system: System, measure: str = "criticality", *, k: int = 12, given: Given = None, level: State | None = None
 ) -> go.Figure:
     """Return a bar chart of the `k` components that rank highest in a measure, for one level, by default the first."""
-    chart = figure(system.name, {}, {"title": "Component", "autorange": "reversed"}, width=560)
+    chart = figure("", {}, {"title": "Component", "autorange": "reversed"}, width=560)
     chart.add_bar(orientation="h", marker_color=SERIES[0], hovertemplate="%{x:.6g}<extra></extra>")
     table = system.importance([measure], given=given, level=system.states[1] if level is None else level)
-    show_importance(chart, table[measure], k)
+    show_importance(chart, system, table[measure], k)
     return chart
 
 
-def show_importance(chart: go.Figure, values: pd.Series, k: int = MOST_LABELLED) -> None:
+def show_importance(chart: go.Figure, system: System, values: pd.Series, k: int = MOST_LABELLED) -> None:
     """Put one column of an importance table in a chart."""
     first = values.sort_values(ascending=False, key=abs, kind="stable").head(k)
     names = [text(f"{key[1]}={key[2]}" if isinstance(key, tuple) else key) for key in first.index]
+    level = f" {'from' if system.failure_state else 'below'} {first.index[0][0]}" if system.states[2:] and names else ""
+    chart.layout.title.text = text(system.name + level)
     chart.data[0].update(x=first.tolist(), y=list(range(len(first))))
     chart.update_xaxes(axis(str(values.name).replace("_", " ").capitalize(), first))
     chart.update_yaxes(tickvals=list(range(len(first))), ticktext=names)
@@ -124,10 +127,9 @@ def time_chart(subject: System | Sequences, times: Iterable[float] | None = None
     curves = subject.over_time(times)
     looks = [line(index) for index in range(curves.shape[1])]
     if isinstance(subject, System):
-        colours = state_colours(len(looks), subject.failure_state)
-        looks = [look | {"color": colour} for look, colour in zip(looks, colours, strict=True)]
-        del looks[subject.failure_state - 1]
-        curves = curves.drop(columns=curves.columns[subject.failure_state - 1])
+        worst_first = slice(None, None, -1 if subject.failure_state else 1)
+        curves, colours = curves.iloc[:, worst_first].iloc[:, :-1], state_colours(len(looks))[:-1]
+        looks = [look | {"color": colour} for look, colour in zip(looks, colours, strict=False)]
     chart = figure(subject.name, axis("Hours"), axis("Probability", curves.max()), showlegend=len(looks) > 1)
     for (name, curve), look in zip(curves.items(), looks, strict=True):
         chart.add_scatter(x=curves.index.tolist(), y=curve.tolist(), name=text(name), mode="lines", line=look)

@@ -16,8 +16,8 @@ from ..system import System
 from .charts import text
 
 _LINE = {"style": {"description_width": "85px"}, "layout": {"width": "270px"}}
-STEP, LOG_STEP = 0.001, 0.02  # the second is of a power of ten
-RARE = 0.01  # below which a probability gets a logarithmic slider
+STEP = 1e-4  # of a probability or its logarithm: so fine that the browser's rounding does not show
+RARE = 0.01  # a state below which gives its component logarithmic sliders, but for its likeliest state
 MOST_SLIDERS, MOST_CHOICES = 12, 500
 NONE = -1
 
@@ -39,7 +39,8 @@ class Controls:
         self.case = self._menu("When", ((name, index) for index, name in enumerate(names)))
         self.case.observe(lambda _: self._show(), "value")
         labels = ["does not", "occurs"] if isinstance(node, Event) and node.states == (0, 1) else node.states
-        self.sliders = [_slider(label, column) for label, column in zip(labels, self._first.T, strict=False)]
+        rare = bool(((self._first > 0) & (self._first < RARE)).any())
+        self.sliders = [_slider(label, column, rare) for label, column in zip(labels, self._first.T, strict=False)]
         for state, slider in enumerate(self.sliders):
             slider.observe(partial(self._moved, state), "value")
         states = [(str(label), number) for number, label in enumerate(labels)]
@@ -51,6 +52,7 @@ class Controls:
         dependent = table is not None and len(table) > 1
         remark = f", by {', '.join(table.index.names)}" if table is not None and dependent else ""
         remark += f" (its first {MOST_CHOICES} rows or states)" * (max(len(self.rows), node._radix) >= MOST_CHOICES)
+        remark += ", log scale" * any(isinstance(slider, widgets.FloatLogSlider) for slider in self.sliders)
         title = widgets.HTML(f"<b>{text(node.name)}</b>{text(remark)}", tooltip=node.description or "")
         lines = [title, *[self.case] * dependent, *self.sliders[isinstance(node, Event) :], self.given, self.highlight]
         self.box = widgets.VBox(lines, layout={"margin": "0 8px 6px 0"})
@@ -104,18 +106,18 @@ def edited(system: System, controls: Iterable[Controls]) -> System:
 def log_slider(title: str, value: float, lowest: float, **options: Any) -> widgets.FloatLogSlider:
     """Return a slider from two decades below `lowest` up to 1."""
     start = max(math.floor(math.log10(lowest)) - 2, -300)
-    return widgets.FloatLogSlider(value, min=start, max=0, step=LOG_STEP, description=title, **options)
+    return widgets.FloatLogSlider(value, min=start, max=0, step=STEP, description=title, **options)
 
 
 def is_move(slider: Any, value: float) -> bool:
     """Whether a slider has left a value. The browser rounds it to its step and reports that too as a move."""
     if isinstance(slider, widgets.FloatLogSlider):
-        return bool(abs(math.log10(slider.value / max(value, 10.0**slider.min))) > 0.501 * LOG_STEP)
+        return bool(abs(math.log10(slider.value / max(value, 10.0**slider.min))) > 0.501 * STEP)
     return bool(abs(slider.value - value) > 0.501 * STEP)
 
 
-def _slider(label: object, column: np.ndarray) -> Any:
-    title, lowest = label if isinstance(label, str) else f"state {label}", column[column > 0].min(initial=1)
-    if lowest < RARE and column[0] > 0:
-        return log_slider(title, column[0], lowest, readout_format=".3g", **_LINE)
+def _slider(label: object, column: np.ndarray, rare: bool) -> Any:
+    title = label if isinstance(label, str) else f"state {label}"
+    if rare and 0 < column.min() < 0.5:
+        return log_slider(title, column[0], column.min(), readout_format=".3g", **_LINE)
     return widgets.FloatSlider(column[0], min=0, max=1, step=STEP, readout_format=".3g", description=title, **_LINE)

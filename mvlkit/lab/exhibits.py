@@ -4,6 +4,7 @@ import itertools
 import math
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
+from operator import and_, or_
 from typing import Any
 
 import pandas as pd
@@ -63,7 +64,7 @@ def _even(name: str, states: int) -> Component:
 
 def _fault_tree() -> Exhibit:
     events = [Event(f"Event {number}", 0.1) for number in range(1, 6)]
-    tree = System(maximum(events[:3]) | (events[3] & events[4]), name="Subsystem A")
+    tree = System(events[0] | events[1] | events[2] | (events[3] & events[4]), name="Subsystem A")
     return Exhibit("Figure 1", "A simple fault tree", tree.draw())
 
 
@@ -192,7 +193,7 @@ def monte_carlo() -> Iterator[Exhibit]:
     table["probability"] = [math.prod(rows[name][row[name]] for name in rows) for _, row in table.iterrows()]
     yield Exhibit("Table 1", "Its truth table", table, _beside(tree, [0.9972, 0.0028])[1:])
 
-    ways = list(enumerate((maximum, minimum), 1))
+    ways = list(enumerate((or_, and_), 1))
     basic = {f"{i}-{j}": case(gate, q, q, f"Case {i}-{j}") for i, q in ((1, 0.01), (2, 0.6)) for j, gate in ways}
     note = "The text gives case 1 both 0.1 and 0.01. This takes 0.01, its rare events."
     yield Exhibit(
@@ -215,7 +216,7 @@ def monte_carlo() -> Iterator[Exhibit]:
     printed = {"3-1": (400_312, 40_000_119), "3-2": (39_600_050, 360_005_519)}
     printed |= {"4-1": (599_866, 59_998_449), "4-2": (49_940_690, 439_989_333)}
     cases = {
-        name: case(minimum if name[2] == "1" else maximum, 0.02, 0.02 if name[0] == "3" else 0.03, f"Case {name}")
+        name: case(and_ if name[2] == "1" else or_, 0.02, 0.02 if name[0] == "3" else 0.03, f"Case {name}")
         for name in printed
     }
     yield Exhibit("Figure 6", "The gates of cases 3 and 4", side_by_side(*(each.draw() for each in cases.values())))

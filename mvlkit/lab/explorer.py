@@ -192,7 +192,7 @@ class Explorer(Panel):
             self._bars_box.children = [self._bars]
         else:
             with self._bars.batch_update():
-                charts.show_importance(self._bars, table[self._measure.value])
+                charts.show_importance(self._bars, self.system, table[self._measure.value])
         first = table.sort_values(self._measure.value, ascending=False, key=abs, kind="stable").head(
             charts.MOST_LABELLED
         )

@@ -100,6 +100,8 @@ def _index(exhibits: dict[str, tuple[str, Exhibit]], files: list[str], remark: s
         links, last = " ".join(f'<a href="{name}">{name}</a>' for name in own), paper
         parts.append(f"<h3>{exhibit.label}: {escape(exhibit.title)}</h3><p>{escape(exhibit.note)} {links}</p>")
         parts += [f'<img alt="{escape(exhibit.title)}" src="{stem}.svg">'] * (f"{stem}.svg" in own)
+        if isinstance(exhibit.content, pd.DataFrame) and "timings" not in stem:
+            parts.append(html_table(exhibit.content, index=False))
         if values:
             table = pd.DataFrame(values, columns=["quantity", "paper", "mvlkit", "reason"], dtype=object)
             parts.append(html_table(table.map(lambda x: f"{x:.10g}" if isinstance(x, float) else x), index=False))

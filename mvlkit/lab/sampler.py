@@ -40,7 +40,7 @@ class _Sampler(Panel):
         self._method = widgets.Dropdown(options=METHODS, description="Method")
         for choice in (self._samples, self._method):
             choice.observe(lambda _: self._refresh(), "value")
-        self._chart = figure(system.name, axis("Samples", [1, 1e8]), axis("Probability of failure"))
+        self._chart = figure(system.name, axis("Samples", [1, 1e8]), axis("Probability of failure", [1]))
         self._chart.add_scatter(name="estimate, with two standard errors", line=line(0))
         self._chart.add_scatter(name="exact", mode="lines", line={"color": INK, "dash": "dash"})
         self._refresh()

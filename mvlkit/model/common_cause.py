@@ -61,14 +61,14 @@ def common_cause(
         raise InputError(
             f"the {model} group {quoted(name)} takes {'1 to ' * (most > 1)}{most} factors, not {len(given)}"
         )
-    points = [values.probability(factor.value(), f"a factor of {name}") for factor in group.factors]
-    if model == "phi-factor" and abs(sum(points) - 1) > 1e-4:
+    points = [factor.value() for factor in group.factors] if model == "phi-factor" else [1.0]
+    if abs(sum(points) - 1) > 1e-4:
         raise InputError(f"the phi factors of {quoted(name)} sum to {sum(points):.10g}, not 1")
-    shares = _shares(group)
+    shares, total = _shares(group), Quantity("probability", [group.probability])
     limits.check(sum(math.comb(len(names), size) for size in shares), limits.COMMON_CAUSES, "events in a group")
     events: dict[str, list[Event]] = {member: [] for member in names}
     for size, share in shares.items():
-        law = share * group.probability
+        law = share * total
         for subgroup in combinations(names, size):
             event = Event(f"[{' '.join(subgroup)}]", law)
             event.__dict__.update(_group=group, _members=subgroup)
@@ -80,9 +80,15 @@ def common_cause(
     return gates
 
 
+def alone(event: Event) -> Quantity:
+    """Return the law that a group's event has when the members fail independently."""
+    assert event.law is not None
+    return quantity(0) if event._members[1:] else event.law._inputs[1]
+
+
 def _shares(group: Group) -> dict[int, Quantity]:
     """Return, for each size of subgroup, its event's share of a member's probability."""
-    factors, count = group.factors, len(group.members)
+    factors, count = [Quantity("probability", [factor]) for factor in group.factors], len(group.members)
     if group.model == "beta-factor":
         return {1: 1 - factors[0], count: factors[0]}
     if group.model == "phi-factor":

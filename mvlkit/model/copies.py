@@ -1,12 +1,12 @@
 """Copies of a model's nodes with some of them exchanged."""
 
 import operator
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, TypeVar
 
-from .component import Event
+from .component import Component, Event
 from .event_tree import EventTree, Path
-from .expression import Expression, bottom_up
+from .expression import Expression, Gate, bottom_up, causes
 from .model import Model
 from .quantity import MISSION_TIME, quantity
 from .settings import Settings
@@ -47,6 +47,36 @@ def exchanged(tops: Iterable[Any], replacements: Mapping[Any, Any]) -> dict[Any,
     return result
 
 
+def rebuilt(model: Model, change: Callable[[Expression, list[Expression]], Expression]) -> Model:
+    """Return a model in which each node is what `change` makes of it and of its new inputs or parents."""
+    new: dict[Expression, Expression] = {}
+    for node in model.nodes:
+        new[node] = change(node, [new[below] for below in causes(node)])
+    named = [new[node] for node in model.nodes if node.name is not None]
+    return Model(named, [new[top] for top in model.tops], trees=[_copied(tree, new) for tree in model.trees])
+
+
+def narrowed(model: Model, most: int) -> Model:
+    """Return a model whose AND, OR, MIN and MAX gates have at most so many inputs."""
+
+    def change(node: Expression, inputs: list[Expression]) -> Expression:
+        splits = isinstance(node, Gate) and node._kind in ("and", "or", "min", "max") and not node._ranks
+        while len(inputs) > most and isinstance(node, Gate) and splits:
+            groups = (tuple(inputs[start : start + most]) for start in range(0, len(inputs), most))
+            inputs = [Gate(node._kind, group, max(each._radix for each in group)) for group in groups]
+        return with_parts(node, inputs) if inputs else node
+
+    return rebuilt(model, change)
+
+
+def _copied(tree: EventTree, new: Mapping[Any, Any]) -> EventTree:
+    def each(old: Iterable[Any]) -> tuple[Any, ...]:
+        return tuple(new.get(term, term) for term in old)
+
+    paths = (Path(p.choices, each(p.formulas), p.sequence, each(p.frequency), each(p.fractions)) for p in tree._paths)
+    return EventTree._of(tree.name, paths)
+
+
 def snapshot(
     model: Model, tops: list[Expression] | None, probabilities: Floats, settings: Settings, points: bool = False
 ) -> Model:
@@ -56,7 +86,7 @@ def snapshot(
     """
     trees = model.trees if tops is None else []
     roots = model.nodes if tops is None else tops
-    factors = [factor for tree in trees for path in tree._paths for factor in path.factors]
+    factors = [factor for tree in trees for factor in tree._quantities]
     new: dict[Any, Any] = {
         node: with_parts(node, [quantity(value)]) for node, value in settings.fixed.items() if node is not MISSION_TIME
     }
@@ -65,17 +95,13 @@ def snapshot(
     new = exchanged([*settings.laws.values(), *factors], new)
     for node in bottom_up(roots, lambda node: node._inputs or model.parents(node)):
         fields: dict[str, Any] = {"_inputs": tuple(new[below] for below in node._inputs)}
-        if not node._inputs and node in model.offsets and not hasattr(node, "_kind"):
+        if isinstance(node, Component):
             table, parents = probabilities[model.slots(node)], tuple(new[each] for each in model.parents(node))
-            law = None if points or not isinstance(node, Event) else new.get(settings.laws.get(node))
+            law = new.get(settings.laws.get(node)) if isinstance(node, Event) and not points else None
             fields |= {"probabilities": table.reshape(model.shape(node)) if parents else tuple(table.tolist())}
             fields |= {"parents": parents, "law": law}
-            if law is None or law is not node.law:  # type: ignore[attr-defined]
+            if law is None or law is not getattr(node, "law", None):
                 fields["_group"] = None
         new[node] = altered(node, **fields)
-
-    def path(old: Path) -> Path:
-        return Path(old.choices, tuple(map(new.get, old.formulas)), tuple(map(new.get, old.factors)), old.sequence)  # type: ignore[arg-type]
-
-    copies = [EventTree._of(tree.name, map(path, tree._paths)) for tree in trees]
+    copies = [_copied(tree, new) for tree in trees]
     return Model([new[node] for node in roots], [new[node] for node in tops or model.tops], trees=copies)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 
@@ -18,12 +18,16 @@ from .quantity import Amount, Quantity, quantity
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Path:
-    """A way to a sequence: each fork's name and state, the two-state formulas that all hold, and any factors."""
+    """A way to a sequence: each fork's name and state, and the two-state formulas that all hold.
+
+    Its probability is multiplied by the factors from before the first fork, and by any split `fractions` after it.
+    """
 
     choices: tuple[tuple[str, str], ...]
     formulas: tuple[Expression, ...]
-    factors: tuple[Quantity, ...]
     sequence: str
+    frequency: tuple[Quantity, ...] = ()
+    fractions: tuple[Quantity, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,13 +52,13 @@ def fork(gate: Expression, *branches: Fork | str | None) -> Fork:
         choice = gate.name, ("success", "failure")[state == 1] if fault_tree else str(state)
         test = gate._compare("==", state)
         ends = () if branch is None else _paths(branch)
-        paths += [Path((choice, *end.choices), (test, *end.formulas), (), end.sequence) for end in ends]
+        paths += [Path((choice, *end.choices), (test, *end.formulas), end.sequence) for end in ends]
     limits.check(len(paths), limits.SEQUENCE_PATHS, "paths in an event tree")
     return Fork(tuple(paths))
 
 
 def _paths(branch: Fork | str) -> tuple[Path, ...]:
-    return branch._paths if isinstance(branch, Fork) else (Path((), (), (), values.checked_name(branch)),)
+    return branch._paths if isinstance(branch, Fork) else (Path((), (), values.checked_name(branch)),)
 
 
 class EventTree:
@@ -67,16 +71,24 @@ class EventTree:
     {'Safe': 0.45, 'Spill': 0.55}
     """
 
+    # What the conditions that shaped the paths came to. They must stay so while the paths are used.
+    _conditions: tuple[tuple[Quantity, bool], ...] = ()
+
     def __init__(self, name: str, root: Fork | str, *, frequency: Amount | None = None) -> None:
         factors = () if frequency is None else (quantity(frequency),)
         self.name = values.checked_name(name)
-        self._paths = tuple(Path(path.choices, path.formulas, factors, path.sequence) for path in _paths(root))
+        self._paths = tuple(replace(path, frequency=factors) for path in _paths(root))
 
     @classmethod
     def _of(cls, name: str, paths: Iterable[Path]) -> EventTree:
         tree = cls.__new__(cls)
         tree.name, tree._paths = name, tuple(paths)
         return tree
+
+    @property
+    def _quantities(self) -> list[Quantity]:
+        factors = (factor for path in self._paths for factor in (*path.frequency, *path.fractions))
+        return list(dict.fromkeys([*factors, *(condition for condition, _ in self._conditions)]))
 
     def __repr__(self) -> str:
         return f"<EventTree of {quoted(self.name)}: {len(self._paths):,} paths>"

@@ -222,6 +222,7 @@ class Gate(Expression):
 
     name = None
     _kind: str
+    _ranks = False  # whether this is a step in choosing among totals, and no gate that a user wrote
     _detail: Any  # the bounds, the state or the table, as the kind needs
 
     def __init__(self, kind: str, inputs: tuple[Expression, ...], radix: int | None, detail: Any = None) -> None:

@@ -42,6 +42,8 @@ def _widest(kind: str, given: Iterable[object], detail: object = None) -> Gate:
     ]
     gate = Gate(kind, tuple(ranked), len(sums), detail)
     gate.__dict__["_performance"] = tuple(sums)
+    for step in (*ranked, gate):
+        step.__dict__["_ranks"] = True
     return Total("total", (gate,), None)
 
 

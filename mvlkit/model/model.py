@@ -3,10 +3,11 @@
 import math
 from collections.abc import Iterable, Sequence
 from functools import cached_property
+from pathlib import Path
 
 import numpy as np
 
-from ..errors import InputError, quoted
+from ..errors import InputError, listed, quoted
 from .component import Component, Event
 from .evaluate import deterministic_table
 from .event_tree import EventTree
@@ -35,7 +36,8 @@ class Model:
         # `nodes` is stored first and lists inputs first, so that pickling never recurses.
         self.nodes = bottom_up([*roots, *collected], causes)
         self.trees = trees
-        self.unread: list[str] = []  # remarks in the files that it was read from, which it does not keep
+        self.files: dict[Path, str] = {}  # that it was read from, with their SHA-256 checksums
+        self.unread: list[str] = []  # remarks in those, which it does not keep
         if len({tree.name for tree in trees}) < len(trees):
             raise InputError("two event trees have the same initiating event")
         self.names = Names.of(self.nodes)
@@ -61,7 +63,7 @@ class Model:
     @cached_property
     def parameters(self) -> Names[Parameter]:
         """The parameters that the laws and the event trees use."""
-        factors = (factor for tree in self.trees for path in tree._paths for factor in path.factors)
+        factors = (factor for tree in self.trees for factor in tree._quantities)
         found: dict[str, Parameter] = {}
         for node in bottom_up([*self.laws.values(), *factors]):
             if isinstance(node, Parameter) and found.setdefault(node.name, node) is not node:
@@ -96,7 +98,8 @@ class Model:
         """Return the component called `name`."""
         node = self.names.find(name)
         if not isinstance(node, Component):
-            raise InputError(f"{node._title} is a gate, but a component is needed here")
+            events = f"; in its common-cause group it stands for {listed(n._title for n in node._inputs)}"
+            raise InputError(f"{node._title} is a gate, but a component is needed here{events * bool(node._group)}")
         return node
 
 

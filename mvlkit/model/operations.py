@@ -40,7 +40,8 @@ def _periodic_test(*arguments: Any) -> Pair:
     """The specification's Markov chain over working, failed and in repair, with a matrix for each phase."""
     if len(arguments) == 4:
         rate, interval, first, time = arguments
-        return _hazard(rate * np.where(time <= first, time, interval - np.mod(first - time, interval)))
+        tests = np.ceil((time - first) / interval * (1 - 1e-14)) - 1  # that are over, whatever the rounding
+        return _hazard(rate * np.where(time <= first, time, time - first - tests * interval))
     if len(arguments) == 5:
         rate, repair, interval, first, time = arguments
         arguments = rate, rate, repair, interval, first, 0.0, 0.0, 1.0, 1.0, 0.0, time

@@ -28,8 +28,8 @@ class Quantity:
 
     name: str | None = None
     description: str | None = None
-    # A key of OPERATIONS, or "number", "time", "parameter", or "cdf" or "draw" of a SciPy distribution, or
-    # "test" of the path through an event tree, which is false until a path replaces it.
+    # A key of OPERATIONS; "number", "time" or "parameter"; "cdf" or "draw" of a SciPy distribution; "probability",
+    # which checks its one input; or "test" of the path through an event tree, which is false until a path replaces it.
     _kind: str
     _inputs: tuple[Quantity, ...]
     _detail: Any
@@ -115,6 +115,8 @@ def checked_time(hours: object) -> float:
 
 def spelt(node: Quantity, depth: int = 3) -> str:
     """Return a short text for a quantity."""
+    if node._kind == "probability":
+        return spelt(node._inputs[0], depth)
     if node.name is not None or node._kind in ("number", "time"):
         return node.name or ("mission time" if node._kind == "time" else f"{node._detail:g}")
     kind = f"{node._detail.dist.name} {node._kind}" if node._kind in ("cdf", "draw") else node._kind
@@ -156,6 +158,10 @@ def _computed(node: Quantity, inputs: list[tuple[Any, ...]], rng: np.random.Gene
             return node._detail
         case "parameter":
             return inputs[0]
+        case "probability":
+            if rng is None and not np.all((arguments[0] >= 0) & (arguments[0] <= 1)):
+                raise Unsound(f"{spelt(node._inputs[0])} must be from 0 to 1 in a common-cause group", node)
+            return inputs[0]
         case "test":
             return np.float64(0.0)
         case "cdf":
@@ -164,7 +170,8 @@ def _computed(node: Quantity, inputs: list[tuple[Any, ...]], rng: np.random.Gene
             return node._detail.rvs(trials, random_state=rng) if rng else node._detail.mean()
     operation = OPERATIONS[node._kind]
     # A drawn rate may be negative. The probability that it gives is then clipped, and counted.
-    if operation.sound and (rng is None or operation.draw) and not np.all(operation.sound(*arguments)):
+    checked = operation.sound if rng is None or operation.draw else None
+    if checked and not np.all(checked(*arguments) & np.isfinite(sum(arguments))):
         shown = f", not {listed(f'{each:g}' for each in arguments)}" if np.broadcast(*arguments[:32]).ndim == 0 else ""
-        raise Unsound(f"{quoted(node._kind)} needs {operation.needs}{shown}", node)
+        raise Unsound(f"{quoted(node._kind)} needs {operation.needs}, all finite{shown}", node)
     return operation.draw(rng, trials, *arguments) if rng and operation.draw else operation.value(*arguments)

@@ -17,11 +17,11 @@ from ...model.component import Event
 from ...model.copies import parts, with_parts
 from ...model.event_tree import EventTree, Path
 from ...model.expression import Expression, bottom_up
-from ...model.quantity import Quantity, quantity
+from ...model.quantity import Quantity, is_deviate, quantity
 from .. import xml
 from ..xml import Element
 from . import terms
-from .fault_trees import FaultTrees
+from .fault_trees import FaultTrees, only
 from .index import Entry, Namespace
 
 _SETTERS = {"set-gate": "gate", "set-house-event": "house-event", "set-basic-event": "basic-event", "set-parameter": ""}
@@ -40,6 +40,7 @@ class _Walk:
     facts: tuple[tuple[str, str | None], ...] = ()  # what a test is true for
     settings: Settings = ()
     collected: tuple[tuple[Any, Settings, Any], ...] = ()  # each term, with the settings and facts that it is under
+    early: int = 0  # of those, how many came before the first fork
     sequence: str = ""
     link: tuple[Entry, tuple[Entry, ...]] | None = None
 
@@ -47,8 +48,9 @@ class _Walk:
 class EventTrees:
     """Reads the event trees of fault trees that have been built."""
 
-    def __init__(self, fault_trees: FaultTrees) -> None:
-        self._logic, self._index = fault_trees, fault_trees.index
+    def __init__(self, fault_trees: FaultTrees, mission_time: float) -> None:
+        self._logic, self._index, self._time = fault_trees, fault_trees.index, mission_time
+        self._conditions: dict[Quantity, bool] = {}
         self._terms: dict[Any, Any] = {}
         self._copies: dict[Any, Any] = {}
         self._versions: dict[Any, Any] = {}  # the event that each copy of one is a version of
@@ -81,6 +83,8 @@ class EventTrees:
                 for item in entry.body:
                     self._collect(start, item, item.tag == "parameter")
                 found.append(EventTree._of(entry.extra.get("name", entry.name), self._paths(start, walked)))
+                met, self._conditions = self._conditions, {}
+                found[-1]._conditions = tuple((Quantity("df", (each, 0)), held) for each, held in met.items())
         for tree in (tree for tree in self._own if tree not in walked):
             list(self._paths(_Walk(tree, []), walked))
             self._index.unread.add(f"the event tree {quoted(tree.name)}, which no initiating event starts")
@@ -163,7 +167,10 @@ class EventTrees:
         elif tag == "if":
             if len(element) not in (2, 3):
                 raise InputError("<if> needs an expression, and then one or two instructions")
-            holds = self._flavoured(self._term(element[0], True), walk.settings, walk.facts).value()
+            condition = self._flavoured(self._term(element[0], True), walk.settings, walk.facts)
+            holds = bool(condition.value(self._time))
+            if any(node._kind in ("time", "parameter") or is_deviate(node) for node in bottom_up([condition])):
+                self._conditions[condition] = holds
             _push(walk, _instructions(element[1:])[not holds :][:1], inside)
         elif len(element) != 1:
             raise InputError(f"<{tag}> needs one formula or expression, but has {len(element)}")
@@ -178,6 +185,9 @@ class EventTrees:
         if element not in self._terms:
             if numerical:
                 self._terms[element] = self._logic.expression(element, ())
+                for test in element.iter("test-functional-event"):
+                    if not any(own["define-functional-event"].get(test.get("name"), ()) for own in self._own.values()):
+                        raise xml.fault(test, f"the functional event {quoted(test.get('name'))} is not defined")
             else:
                 steps, names = self._logic.plan(element, ())
                 if (key := repr((steps, names))) not in self._terms:
@@ -187,7 +197,10 @@ class EventTrees:
         return self._terms[element]
 
     def _collect(self, walk: _Walk, element: Element, numerical: bool) -> None:
+        if factor := self._index.factors.get(element.get("name")) if element.tag == "basic-event" else None:
+            element, numerical = only(factor, "value"), True
         term = self._term(element, numerical)
+        walk.early += not walk.choices
         if not numerical and term._radix != 2:
             raise xml.fault(element, f"{term._title} has more than two states")
         walk.collected += ((term, walk.settings, walk.facts if numerical or self._tested else ()),)
@@ -217,7 +230,7 @@ class EventTrees:
     def _version(self, event: Any, law: Quantity) -> Expression:
         """Return an event with another law. It needs a name of its own, since a model holds both."""
         copy = Event(f"{event.name} (set {len(self._versions) + 1})", law, description=event.description)
-        copy.__dict__["_place"] = event._place
+        copy.__dict__.update(_place=event._place, _group=event._group, _members=event._members)
         self._versions[copy] = self._versions.get(event, event)
         return copy
 
@@ -264,9 +277,9 @@ class EventTrees:
                         f"{walk.tree.place}: a path to {quoted(walk.sequence)} collects {origin._title} with two "
                         "different probabilities; set it before its first use, or with direction='both'"
                     )
-        return Path(
-            walk.choices, formulas, tuple(term for term in collected if isinstance(term, Quantity)), walk.sequence
-        )
+        halves = collected[: walk.early], collected[walk.early :]
+        frequency, fractions = (tuple(term for term in part if isinstance(term, Quantity)) for part in halves)
+        return Path(walk.choices, formulas, walk.sequence, frequency, fractions)
 
 
 def _unnamed(node: Any, below: list[Any]) -> Any:

@@ -1,9 +1,10 @@
 """Gates, basic and house events, parameters and common-cause groups, as definitions in a draft."""
 
+import warnings
 from functools import partial
 from typing import Any
 
-from ...errors import InputError, MvlkitError, quoted
+from ...errors import InputError, MvlkitError, MvlkitWarning, quoted
 from ...model import gates, values
 from ...model.common_cause import common_cause, first_level
 from ...model.component import Component, Event
@@ -55,6 +56,8 @@ class FaultTrees:
         found = self.index.events.get(name, scope)
         if found is None and name in self.draft.definitions:
             return name
+        if found is None and name in self.index.valueless:
+            raise xml.fault(reference, f"the basic event {quoted(name)} has no probability")
         found = found or self.index.events.find(reference, scope, what=wanted)
         if wanted not in ("event", kind := found.kind.replace("member", "basic-event")):
             raise xml.fault(reference, f"{quoted(name)} is a {kind}, not a {wanted}")
@@ -83,7 +86,12 @@ class FaultTrees:
         if name is None:
             return value
         parameter = Parameter(name, value, description=entry.description)
-        parameter.__dict__["_detail"] = entry.element.get("unit")
+        unit = parameter.__dict__["_detail"] = entry.element.get("unit")
+        if unit in ("years", "years-1", "fit"):
+            message = (
+                f"{entry.place}: {quoted(name)} is in {unit} and is not converted, though the mission time is in hours"
+            )
+            warnings.warn(message, MvlkitWarning, stacklevel=2)
         return parameter
 
     def _gate(self, entry: Entry, steps: terms.Plan, names: list[str], inputs: list[Expression]) -> Expression:

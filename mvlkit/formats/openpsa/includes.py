@@ -30,6 +30,8 @@ def expand(root: Element, path: Path, encoding: str | None) -> set[Path]:
                 raise InputError(f"{quoted(href)} is not in or below the model's folder, so it is not included")
             if target.resolve() in map(Path.resolve, chain):
                 raise InputError(f"{quoted(href)} includes itself")
+            if element.xpath("ancestor-or-self::*/@xml:base"):
+                raise InputError("xml:base is not supported; give the path in href")
             if element.get("parse", "xml") != "xml":
                 raise InputError(f"parse={quoted(element.get('parse'))} is not supported")
             if fallback is not None and not target.exists():

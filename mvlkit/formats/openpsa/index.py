@@ -78,6 +78,8 @@ class Index:
         self.events, self.parameters, self.groups = Namespace(), Namespace(), Namespace()
         self.trees, self.rules, self.initiators = Namespace(), Namespace(), Namespace()
         self.unread: set[str] = set()
+        self.valueless: set[str] = set()  # basic events that a table or a group has to fill in
+        self.factors: dict[str, Entry] = {}  # basic events that stand for an event tree's frequency
         self._spaces = {
             **dict.fromkeys(EVENTS, self.events),
             **dict.fromkeys(_WALKED, self.initiators),
@@ -130,7 +132,11 @@ class Index:
                 self._container(element, own_source, inner, role)
                 continue
             entry = self.entry(element, own_source, scope, role)
-            if entry.body or tag != "define-basic-event":  # one with no value may get it from a table or a group
+            if tag == "define-basic-event" and not entry.body:
+                self.valueless.add(entry.name)
+            elif entry.extra.get("factor"):
+                self.factors[entry.name] = entry
+            else:
                 self._spaces[tag].add(entry, element.get("name").strip())
             for member in element.iterfind("members/*") if tag == "define-CCF-group" else ():
                 if member.tag != "basic-event":

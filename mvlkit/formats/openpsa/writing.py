@@ -6,10 +6,10 @@ from collections import Counter
 from collections.abc import Hashable
 from typing import Any
 
-from ...errors import InputError
+from ...errors import InputError, quoted
 from ...model.common_cause import Group, first_level
 from ...model.component import Component, Event
-from ...model.event_tree import EventTree, Path, columns
+from ...model.event_tree import EventTree, columns
 from ...model.expression import Expression, Gate, bottom_up
 from ...model.model import Model
 from ...model.quantity import Quantity, quantity, spelt
@@ -29,6 +29,28 @@ def holds(gate: Gate) -> bool:
     return gate._kind in (*_KINDS, "not", "J", "constant") or (gate._kind == "xor" and len(gate._inputs) == 2)
 
 
+def doubts(model: Model) -> list[str]:
+    """Return the ways in which SCRAM departs from the specification for this model."""
+    factors = [factor for tree in model.trees for factor in tree._quantities]
+    kinds = {node._kind for node in bottom_up([*model.laws.values(), *factors])}
+    mixed = any(_has_formulas(tree) and _keeps_factors(tree) for tree in model.trees)
+    cases = {
+        "reads the values of a histogram as weights": "histogram" in kinds,
+        "takes mod of whole numbers only": "mod" in kinds,
+        "refuses an event tree with formulas and also split fractions, or a frequency above 1": mixed,
+    }
+    return [words for words, holds in cases.items() if holds]
+
+
+def _has_formulas(tree: EventTree) -> bool:
+    return any(path.formulas for path in tree._paths)
+
+
+def _keeps_factors(tree: EventTree) -> bool:
+    """Whether a tree needs <collect-expression>. A frequency up to 1 can be a basic event instead."""
+    return any(path.fractions or any(factor.value() > 1 for factor in path.frequency) for path in tree._paths)
+
+
 def write(model: Model) -> bytes:
     """Return the document. Every event in it is a failure, so a model that fails in state 0 is written as its dual."""
     return _Writer(model).document()
@@ -45,6 +67,7 @@ class _Writer:
         members = [node for node in model.nodes if isinstance(node, Gate) and node._group]
         broken = {node._group for node in members if any(each._group is not node._group for each in node._inputs)}
         broken |= {each._group for node in model.nodes if not node._group for each in node._inputs if not each._inputs}
+        broken |= {top._group for top in model.tops}
         self._groups: list[Group] = [group for group in dict.fromkeys(n._group for n in members) if group not in broken]
 
     def document(self) -> bytes:
@@ -52,7 +75,8 @@ class _Writer:
         nodes = [node for node in model.nodes if node._group not in groups]
         for name in sorted(model.names.exact, key=lambda name: _legal(name) != name):  # legal names go unchanged
             self._identifier("event", name, name)
-        factors = [factor for tree in model.trees for path in tree._paths for factor in path.factors]
+        factors = [factor for tree in model.trees for factor in tree._quantities]
+        factors += [factor for tree in model.trees for path in tree._paths[1:] for factor in path.fractions]
         laws = [law for event, law in model.laws.items() if event._group not in groups]
         self._parameters([*laws, *factors, *(each for g in self._groups for each in (g.probability, *g.factors))])
         for group in self._groups:
@@ -171,7 +195,18 @@ class _Writer:
             child(parent, "parameter", name=self._identifiers["parameter", node])
         elif kind in ("number", "test"):
             child(parent, "float", value=repr(float(node._detail)) if kind == "number" else "0")
-        elif len(inputs) == 1 and kind in ("parameter", "add", "sub", "mul", "div", "min", "max", "mean", "switch"):
+        elif len(inputs) == 1 and kind in (
+            "parameter",
+            "probability",
+            "add",
+            "sub",
+            "mul",
+            "div",
+            "min",
+            "max",
+            "mean",
+            "switch",
+        ):
             self._expression(parent, inputs[0])
         else:
             element = holder = child(parent, "system-mission-time" if kind == "time" else kind)
@@ -191,8 +226,8 @@ class _Writer:
         for member in members:
             child(listing, "basic-event", name=member)
         self._expression(child(element, "distribution"), group.probability)
-        factors = child(element, "factors")
-        for level, factor in enumerate(group.factors, first_level(group.model, len(members))):
+        factors, lone = child(element, "factors"), len(group.factors) == 1 and group.model[0] in "ap"  # SCRAM needs two
+        for level, factor in enumerate([*group.factors, *[quantity(0)] * lone], first_level(group.model, len(members))):
             self._expression(child(factors, "factor", level=str(level)), factor)
 
     def _event_tree(self, tree: EventTree) -> None:
@@ -210,30 +245,38 @@ class _Writer:
         for sequence in dict.fromkeys(path.sequence for path in tree._paths if path.sequence not in self._sequences):
             self._define(element, "sequence", self._identifier("sequence", sequence, sequence), sequence)
             self._sequences.add(sequence)
-        places: dict[tuple[Any, ...], Element] = {(): child(element, "initial-state")}
+        start, first = child(element, "initial-state"), tree._paths[0].frequency
+        if any(path.frequency != first for path in tree._paths):
+            raise InputError(f"the frequency of {quoted(tree.name)} differs between paths, which cannot be written")
+        formulas = _has_formulas(tree)
+        for factor in first:
+            self._frequency(start, factor, formulas and not _keeps_factors(tree))
+        places: dict[tuple[Any, ...], Element] = {(): start}
         for path, keys in zip(tree._paths, by_path, strict=True):
             for depth, (key, (_, state)) in enumerate(zip(keys, path.choices, strict=True)):
-                if (start := path.choices[: depth + 1]) not in places:
-                    above = places[start[:-1]]
-                    fork = above[0] if len(above) else child(above, "fork")
+                if (way := path.choices[: depth + 1]) not in places:
+                    fork = places[way[:-1]].find("fork")
+                    fork = child(places[way[:-1]], "fork") if fork is None else fork
                     fork.set("functional-event", self._identifier(name, key, key[0]))
-                    places[start] = child(fork, "path", state=self._identifier(f"{name} {key}", state, state))
-            self._collect(places[path.choices], tree, path)
-
-    def _collect(self, end: Element, tree: EventTree, path: Path) -> None:
-        for formula in path.formulas:
-            self._literal(child(end, "collect-formula"), formula, 1)
-        for index, factor in enumerate(path.factors):
-            # Some tools refuse a tree with both formulas and factors. A factor of every path can be an event instead.
-            common = path.formulas and all(each.factors[index : index + 1] == (factor,) for each in tree._paths)
-            if common and factor.value() <= 1:
-                if ("event", key := (tree.name, index)) not in self._identifiers:
-                    name = self._identifier("event", key, f"{tree.name} frequency")
-                    self._expression(self._define(self._data, "basic-event", name, name), factor)
-                child(child(end, "collect-formula"), "basic-event", name=self._identifiers["event", key])
-            else:
+                    places[way] = child(fork, "path", state=self._identifier(f"{name} {key}", state, state))
+            end = places[path.choices]
+            for formula in path.formulas:
+                self._literal(child(end, "collect-formula"), formula, 1)
+            if formulas and not path.formulas:  # which SCRAM would otherwise leave out
+                house = self._define(self._data, "house-event", self._identifier("event", object(), None), None)
+                child(house, "constant", value="true")
+                child(child(end, "collect-formula"), "house-event", name=house.get("name"))
+            for factor in path.fractions:
                 self._expression(child(end, "collect-expression"), factor)
-        child(end, "sequence", name=self._identifier("sequence", path.sequence, path.sequence))
+            child(end, "sequence", name=self._identifier("sequence", path.sequence, path.sequence))
+
+    def _frequency(self, start: Element, factor: Quantity, as_event: bool) -> None:
+        if as_event:
+            name = self._identifier("event", object(), "frequency")
+            self._expression(self._define(self._data, "basic-event", name, name, factor=True), factor)
+            child(child(start, "collect-formula"), "basic-event", name=name)
+        else:
+            self._expression(child(start, "collect-expression"), factor)
 
 
 def _negates(gate: Gate) -> bool:
