@@ -4,8 +4,11 @@ The public interface is the names in `__all__`, those in `mvlkit.lab.__all__`, a
 command. Every other module is internal.
 """
 
+from collections.abc import Iterable as _Iterable
 from importlib import import_module as _import_module
+from importlib.util import find_spec as _find_spec
 from typing import TYPE_CHECKING as _TYPE_CHECKING
+from typing import Any as _Any
 
 from .errors import InputError, LimitError, MemoryBudgetError, MvlkitError, MvlkitWarning
 from .model.common_cause import common_cause
@@ -30,7 +33,6 @@ if _TYPE_CHECKING:
     from .answers.sequences import Sequences
     from .answers.spectrum import Spectrum
     from .answers.varying import Uncertainty
-    from .lab import explore
     from .reading import example, examples, read
     from .reporting import report
     from .system import System
@@ -108,8 +110,16 @@ _LAZY = {
     **dict.fromkeys(["Hardening", "Plan"], "answers.hardening"),
     **{name: f"answers.{name.lower()}" for name in ("Catalogue", "Questionnaire", "Sequences", "Spectrum")},
     "Uncertainty": "answers.varying",
-    "explore": "lab",
 }
+
+
+def explore(system: "System | None" = None, *, components: "_Iterable[str] | None" = None) -> _Any:
+    """Return a widget that sets probabilities and evidence, and shows the states, diagram, importance and cut sets.
+
+    Moving a slider rescales the other states in its row, and never recompiles. `components` picks those that have
+    controls. The widget's `system` and `given` are as set. With no system, it offers the examples and a file upload.
+    """
+    return _import_module(".lab.launcher", __name__).explore(system, components)
 
 
 def __getattr__(name: str) -> object:
@@ -121,4 +131,4 @@ def __getattr__(name: str) -> object:
 
 
 def __dir__() -> list[str]:
-    return [*__all__, "lab"]
+    return [*__all__, "lab"] if _find_spec("anywidget") else list(__all__)

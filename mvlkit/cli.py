@@ -119,6 +119,8 @@ def _parser() -> argparse.ArgumentParser:
     add("--quiet", action="store_true", help="show no progress")
     add = command("lab", _lab, "copy the notebooks and start JupyterLab, which gets any other --option=value", False)
     add("folder", type=Path, nargs="?", default=Path("mvlkit-lab"), metavar="DIR", help="default: mvlkit-lab")
+    add("--port", metavar="N", help="for JupyterLab")
+    add("--ip", metavar="ADDRESS", help="for JupyterLab, which by default listens on this machine only")
     add("--copy-only", action="store_true", help="do not start JupyterLab")
     return parser
 
@@ -181,7 +183,9 @@ def _convert(options: argparse.Namespace) -> int:
 def _report(options: argparse.Namespace) -> int:
     from .reporting import report
 
-    model = _chosen(options, options.output)
+    model, out = _chosen(options, options.output), Path(options.output)
+    if out.is_file() and out.suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"{out}: this exists and is not an HTML page, so it is left as it is")
     with _naming(options):
         report(model, options.output, given=_given(model, options))
     return 0
@@ -200,7 +204,8 @@ def _lab(options: argparse.Namespace) -> int:
     copied, kept = classroom.copy_into(options.folder)
     edits = f" Kept your own {listed(kept)}; delete a file to get the original again." * bool(kept)
     print(f"Copied {several(copied, 'file')} into {options.folder}.{edits}", flush=True)
-    return 0 if options.copy_only else classroom.start(options.folder, options.unknown)
+    address = [f"--{name}={value}" for name in ("port", "ip") if (value := getattr(options, name))]
+    return 0 if options.copy_only else classroom.start(options.folder, [*address, *options.unknown])
 
 
 def _given(system: System, options: argparse.Namespace) -> Given:

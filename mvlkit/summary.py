@@ -9,13 +9,14 @@ import pandas as pd
 from . import __version__
 from .answers.varying import Given
 from .errors import MvlkitError
-from .model.expression import State
+from .model.expression import Expression, Gate, State
 from .model.quantity import spelt
 from .system import System
 
 Tables = dict[str, pd.DataFrame | str]
 TOO_LONG = "this takes too long to work out here; ask for it in Python, where there is no limit on time"
 MOST_SETS = 100
+DEPTH = 12  # to which a law is spelt out
 
 
 def hurried(system: System, seconds: float) -> System:
@@ -37,19 +38,34 @@ def inputs(system: System, given: Given) -> Tables:
     settings = {"mvlkit": __version__} | ({"mission time in hours": system.mission_time} if laws else {})
     settings |= {f"given {getattr(name, 'name', name)}": state for name, state in (given or {}).items()}
     components = system.components
-    components["law"] = components.component.map({event.name: spelt(law) for event, law in laws.items()})
+    components["law"] = components.component.map({event.name: spelt(law, DEPTH) for event, law in laws.items()})
     components["description"] = components.component.map(system.descriptions)
     if model.failure_state:  # an event needs only its one probability
         components = components[components.state == 1].drop(columns="state")
+    fixed = system._settings.fixed
+    definitions = ["as set" if p in fixed else spelt(p._inputs[0], DEPTH) for p in model.parameters.exact.values()]
     tables: Tables = {
         "Settings": pd.DataFrame(settings.items(), columns=["setting", "value"]),
         "Components": components.dropna(axis=1, how="all"),
-        "Parameters": system.parameters.reset_index(name="value"),
+        "Parameters": system.parameters.reset_index(name="value").assign(definition=definitions),
     }
     for index, node in enumerate((node for node in model.components if model.parents(node)), 1):
         table = system.table(node).add_prefix(f"{node.name}=")
         tables[f"Conditional table {index}"] = table.reset_index()
+    paths = [
+        (tree.name, tuple(map("=".join, path.choices)), path.sequence, tuple(map(_formula, path.formulas)),
+         tuple(spelt(factor, DEPTH) for factor in path.frequency + path.fractions))
+        for tree in model.trees
+        for path in tree._paths
+    ]  # fmt: skip
+    tables["Paths"] = pd.DataFrame(paths, columns=["initiating event", "forks", "sequence", "formulas", "factors"])
     return {title: table for title, table in tables.items() if len(table)}
+
+
+def _formula(node: Expression) -> str:
+    if isinstance(node, Gate) and node.name is None and node._kind == "compare":
+        return f"{node._inputs[0].name} {node._detail[0]} {node._detail[1]}"
+    return node.name or node._title
 
 
 def results(system: System, given: Given, level: State | None, seconds: float) -> Tables:

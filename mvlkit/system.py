@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -14,9 +14,9 @@ from . import limits
 from .analysis import derivatives, diagnosis, families, probability, synthesis, traversal
 from .analysis.bounds import bounds
 from .analysis.function import Function
-from .analysis.inference import Query, certain, explained
+from .analysis.inference import Query, explained
 from .answers.catalogue import Catalogue
-from .answers.diagrams import Diagram, EdgeValuedDiagram, Variable
+from .answers.diagrams import Diagram, EdgeValuedDiagram
 from .answers.estimate import Estimate, simulate
 from .answers.families import SetFamily
 from .answers.frames import ordered_index, state_index
@@ -25,35 +25,29 @@ from .answers.importance import importance_table
 from .answers.reports import Coherence, Explanation, coherence_report
 from .answers.sequences import Sequences
 from .answers.spectrum import Spectrum
-from .answers.varying import Given, Varying
-from .compiler.cache import Cache
-from .compiler.compiled import Options
+from .answers.varying import Given
 from .compiler.valued import natural_order, valued
 from .errors import InputError, listed, quoted, several
-from .model import changes, formula, values
-from .model.common_cause import alone
-from .model.component import Component
+from .model import formula, values
 from .model.conditional import case
 from .model.copies import snapshot
 from .model.direction import best_first, failed_states
 from .model.event_tree import EventTree
-from .model.evidence import evidence_from, observe
+from .model.evidence import observe
 from .model.expression import Expression, Gate, State, bottom_up, causes, expressions
 from .model.gates import constant
 from .model.model import Model
 from .model.names import Names
-from .model.quantity import DEFAULT_TIME, MISSION_TIME, checked_time, evaluate
-from .model.settings import Settings
-from .model.values import Floats
+from .model.quantity import DEFAULT_TIME
+from .scenario import Name, Scenario
 
 if TYPE_CHECKING:
     from .drawing.graph import Drawing
 
-Name = str | Expression
 METHODS = ("nodes", *traversal.METHODS)
 
 
-class System(Varying):
+class System(Scenario):
     """A model with a top to ask about. It is immutable and can be pickled.
 
     The first question compiles the top. The systems that are derived from this one share that work.
@@ -81,97 +75,6 @@ class System(Varying):
             nodes = [nodes[0].named(name)]
         self._open(Model(nodes, nodes, trees=trees), mission_time)
 
-    @classmethod
-    def _of(cls, model: Model, mission_time: float) -> System:
-        system = cls.__new__(cls)
-        system._open(model, mission_time)
-        return system
-
-    def _open(self, model: Model, mission_time: float) -> None:
-        self._model = model
-        self._tops = model.tops
-        self._settings = Settings({MISSION_TIME: checked_time(mission_time)}, model.laws)
-        self._probabilities = self._settings.applied(model, model.probabilities())
-        memory = limits.memory_bytes(limits.DEFAULT_MEMORY)
-        self._options = Options(memory, True, model.failure_state, None, certain(model, self._probabilities))
-        self._formulas: dict[str, Expression] = {}
-        self._cache = Cache(model)
-
-    @property
-    def name(self) -> str:
-        """The name of the top."""
-        return str(self._top.name)
-
-    @property
-    def states(self) -> tuple[State, ...]:
-        """The states of the top: their labels, or their numbers where there are none."""
-        return self._top.states
-
-    @property
-    def tops(self) -> tuple[str, ...]:
-        """The names of the tops. Questions need exactly one, which `system[name]` chooses."""
-        return tuple(str(node.name) for node in self._tops)
-
-    @property
-    def gates(self) -> tuple[str, ...]:
-        """The names of the model's gates, each after those that it uses."""
-        return tuple(name for name, node in self._model.names.exact.items() if not isinstance(node, Component))
-
-    @property
-    def components(self) -> pd.DataFrame:
-        """The model's components with this system's probabilities, one row for each state.
-
-        A dependent component has none here: see `table`.
-        """
-        rows = [
-            (node.name, state, *(column[state] if column else None for column in (node._labels, node.performance)))
-            for node in self._model.components
-            for state in range(node._radix)
-        ]
-        table = pd.DataFrame(rows, columns=["component", "state", "label", "performance"])
-        given = (
-            np.full(node._radix, np.nan) if row is None else row
-            for node, row in self._variables(self._model.components)
-        )
-        table.insert(3, "probability", np.concatenate([[], *given]))
-        return table
-
-    @property
-    def descriptions(self) -> dict[str, str]:
-        """The description of each component and gate that has one."""
-        return {name: node.description for name, node in self._model.names.exact.items() if node.description}
-
-    @property
-    def mission_time(self) -> float:
-        """The time in hours at which laws give their probabilities."""
-        return float(self._settings.fixed[MISSION_TIME])
-
-    @property
-    def parameters(self) -> pd.Series:
-        """The value of each parameter, with any deviates at their means."""
-        named = self._model.parameters.exact
-        found = evaluate(named.values(), self._settings.fixed)
-        return pd.Series([float(found[node][0]) for node in named.values()], pd.Index(named, name="parameter"), float)
-
-    @property
-    def initiating_events(self) -> tuple[str, ...]:
-        """The names of the events that start an event tree."""
-        return tuple(tree.name for tree in self._model.trees)
-
-    def table(self, component: Name) -> pd.DataFrame:
-        """Return a component's conditional table: a row for each case of its parents, and a column for each state."""
-        node = self._model.component(component)
-        parents = self._model.parents(node)
-        cases = [pd.Index(parent.states, name=parent.name) for parent in parents]
-        index = pd.MultiIndex.from_product(cases) if len(cases) > 1 else cases[0] if cases else None
-        rows = self._probabilities[self._model.slots(node)].reshape(-1, node._radix)
-        return pd.DataFrame(rows, index, pd.Index(node.states, name=node.name), copy=True)
-
-    @property
-    def failure_state(self) -> int:
-        """The top's state that counts as failure: 1 if every component is an `Event`, and otherwise 0."""
-        return self._options.failure_state
-
     def __getitem__(self, top: Name) -> System:
         """Return the same model with another top: a gate, a component, a formula over them, or a sequence."""
         names = self._model.names
@@ -197,73 +100,6 @@ class System(Varying):
         return isinstance(name, str) and len(self._model.names.matches(name)) == 1
 
     __iter__ = None
-
-    def with_probabilities(self, probabilities: Mapping[Any, Any]) -> System:
-        """Return a system with other probabilities for some components. Nothing is recompiled.
-
-        A component takes a list, or a dict by state in which one state may be left to take the rest.
-        An event also takes its one probability. A dependent component takes a table, or some of its rows.
-        An event that had a law keeps its new number from then on.
-        """
-        vector, laws = changes.changed(self._model, self._probabilities, probabilities), self._settings.laws
-        if laws and (pinned := laws.keys() & set(map(self._model.component, probabilities.keys()))):
-            laws = {event: law for event, law in laws.items() if event not in pinned}
-        return self._with(_probabilities=vector, _settings=replace(self._settings, laws=laws))
-
-    def with_mission_time(self, hours: float) -> System:
-        """Return the system at another time. Nothing is recompiled."""
-        return self._settled(fixed={**self._settings.fixed, MISSION_TIME: checked_time(hours)})
-
-    def with_parameters(self, parameters: Mapping[Any, float]) -> System:
-        """Return a system with numbers in place of some parameters. Nothing is recompiled."""
-        given = values.pairs(parameters, "the parameters")
-        fixed = {self._model.parameters.find(key): values.number(value, quoted(key)) for key, value in given}
-        return self._settled(fixed={**self._settings.fixed, **fixed})
-
-    def without_common_causes(self) -> System:
-        """Return a system in which each member of a common-cause group fails alone, with its whole probability."""
-        return self._settled(laws={**self._settings.laws, **{e: alone(e) for e in self._model.laws if e._group}})
-
-    def without_dependencies(self) -> System:
-        """Return the same model with independent components, each of which keeps its overall probabilities."""
-        cache = self._cache.get(
-            "independent", lambda: Cache(Model(self._model.nodes, self._model.tops, True, self._model.trees))
-        )
-        cache.model.files, cache.model.unread = self._model.files, self._model.unread
-        marginals = diagnosis.distributions(self._query(None, None))
-        tops = cache.model.tops if self._tops is self._model.tops else self._tops
-        return self._with(_model=cache.model, _cache=cache, _probabilities=marginals, _tops=tops)
-
-    def with_options(
-        self,
-        *,
-        memory: int | str | None = None,
-        order: Iterable[Name] | None = None,
-        progress: bool | None = None,
-        failure_state: int | None = None,
-    ) -> System:
-        """Return a system with some options changed.
-
-        `memory` is the budget for compiling, in bytes or as text such as "8GB". `order` fixes the
-        variable order from the top down, and so turns modules off: components that it leaves out come
-        last, and an empty order gives the choice back to the compiler. `progress=False` hides
-        progress bars. `failure_state` says whether state 0 or state 1 of the top is its failure.
-        """
-        options = self._options
-        if memory is not None:
-            options = replace(options, memory=limits.memory_bytes(memory))
-        if progress is not None:
-            options = replace(options, progress=bool(progress))
-        if order is not None:
-            nodes = tuple(self._model.component(name) for name in values.items(order, "the order"))
-            if len(set(nodes)) < len(nodes):
-                raise InputError("the order names a component twice")
-            options = replace(options, order=nodes or None)
-        if failure_state not in (None, 0, 1):
-            raise InputError(f"the failure state must be 0 or 1, not {quoted(failure_state)}")
-        if failure_state is not None:
-            options = replace(options, failure_state=int(failure_state))
-        return self._with(_options=options)
 
     def probabilities(self, *, given: Given = None, method: str = "nodes", cut: int | str | None = None) -> pd.Series:
         """Return the exact probability of each state of the top, given the states of some components or gates.
@@ -467,51 +303,6 @@ class System(Varying):
         }
         return draw_network(self._model, rows, query.evidence)
 
-    @property
-    def _top(self) -> Expression:
-        if len(self._tops) != 1:
-            if not (names := self.tops or self._model.names.exact):
-                raise InputError(
-                    "the model has no gates or components" + "; ask for its sequences()" * bool(self._model.trees)
-                )
-            raise InputError(
-                f"the model has {len(self._tops) or 'no'} top gates; choose a top with system[name], "
-                f"or with --top, from {listed(map(quoted, names), 30)}"
-                + "; or ask for its sequences()"
-                * bool(self._model.trees)
-            )
-        return self._tops[0]
-
-    def _with(self, **fields: Any) -> System:
-        system = type(self).__new__(type(self))
-        system.__dict__.update(self.__dict__, **fields)
-        return system
-
-    def _settled(self, **fields: Any) -> System:
-        settings = replace(self._settings, **fields)
-        return self._with(_settings=settings, _probabilities=settings.applied(self._model, self._probabilities))
-
-    def _hardened(self, tables: Mapping[Any, Any], copies: Mapping[Any, int]) -> System:
-        """Return a system with new tables. An event with a law that only has more `copies` keeps following that law."""
-        laws, system = self._settings.laws, self.with_probabilities(tables)
-        powers = {event: laws[event] ** (1 + count) for event, count in copies.items() if event in laws}
-        return system._settled(laws={**system._settings.laws, **powers})
-
-    def _topped(self, top: Expression) -> System:
-        """Return the system of a sequence, which is the failure when it occurs."""
-        return self._with(_tops=[top]).with_options(failure_state=1)
-
-    @property
-    def _subject(self) -> tuple[str, Any]:
-        return self.name, self.states[-self.failure_state]
-
-    def _answers(self, slots: list[int], rows: Floats, factors: Floats, given: Given, executor: Any) -> pd.DataFrame:
-        found = explained(self._query(self._top, given), lambda query: probability.sweep(query, slots, rows, executor))
-        return pd.DataFrame(found, columns=state_index(self._top))
-
-    def _query(self, top: Expression | None, given: Given) -> Query:
-        return Query(self._cache, self._options, self._probabilities, top, evidence_from(self._model, given))
-
     def _about_components(self, state: State | None, given: Given) -> Query:
         query = self._query(None, given)
         if state is not None:
@@ -529,21 +320,12 @@ class System(Varying):
             failed ^ (kind == families.PATHS),
         )
 
-    def _variables(self, components: Iterable[Component]) -> list[Variable]:
-        model = self._model
-        return [(node, None if model.parents(node) else self._probabilities[model.slots(node)]) for node in components]
-
-    def __getstate__(self) -> dict[str, Any]:
-        # Listing inputs before their gates keeps pickle from recursing.
-        return {"nodes": bottom_up([*self._model.nodes, *self._tops], causes), **self.__dict__, "_formulas": {}}
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        self.__dict__.update({key: value for key, value in state.items() if key != "nodes"})
-
     def _repr_svg_(self) -> str | None:
+        from .drawing.event_tree import draw_event_tree
         from .drawing.graph import displayed
 
-        return displayed(self.draw(nodes=40), repr(self)[1:-1])
+        trees = self._model.trees * (self._tops is self._model.tops)
+        return displayed(draw_event_tree(trees[0], None) if trees else self.draw(nodes=40), repr(self)[1:-1])
 
     def __repr__(self) -> str:
         tops = listed(map(quoted, self.tops), 5) or "with no top"

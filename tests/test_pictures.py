@@ -124,3 +124,15 @@ def test_every_chart_has_labelled_axes_and_keeps_names_as_text():
     close(charts[2].data[0].y[-1], system.probabilities()[1])
     for answer in (system.cut_sets(), system.catalogue(), system.coherence(), system.simulate(10, seed=1)):
         assert "<b>" not in answer._repr_html_() and "$x$" not in answer._repr_html_()
+
+
+def test_networks_and_event_trees_show_their_shape():
+    ward, plant = (mv.example(name)._repr_svg_() for name in ("medical", "small_plant"))
+    assert texts(ward, "@class='node'").count("Workload") == 1 and "stroke-dasharray" in ward
+    assert {"LossOfGrid", "Release"} <= set(texts(plant, "@class='node'"))
+
+
+@pytest.mark.parametrize("name", ["state", "importance", "time", "uncertainty", "front", "spectrum"])
+def test_a_chart_of_the_wrong_thing(name):
+    with pytest.raises(mv.InputError, match=r"expected mv\."):
+        getattr(mv.lab, f"{name}_chart")(mv.Event("A", 0.5))

@@ -28,7 +28,17 @@ NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
     [
         ("power_grid", [], ["0.005996791", "criticality", "minimal cut sets", "Truth table of Generation", "SHA-256"]),
         ("medical", ["--given", "Power=Out"], ["Given Power=Out", "Conditional table 1", "Nurse=Absent"]),
-        ("small_plant.xml", ["--mission-time", "100"], ["Sequences of LossOfGrid", "PumpRate", "Weibull(200000"]),
+        (
+            "small_plant.xml",
+            ["--mission-time", "100"],
+            [
+                "Sequences of LossOfGrid",
+                "PumpRate",
+                "Weibull(200000",
+                "lognormal-deviate(2e-06, 3, 0.95)",
+                "Backup=failure",
+            ],
+        ),
     ],
 )
 def test_a_report_is_whole_and_needs_nothing_else(tmp_path, source, options, expected):

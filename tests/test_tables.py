@@ -245,3 +245,16 @@ def test_damaged_files_give_an_answer_or_an_error_of_ours(tmp_path_factory, seed
         assert all(model[top].probabilities().sum() == pytest.approx(1) for top in model.tops)
     except mv.MvlkitError as error:
         assert str(path) in str(error)
+
+
+@pytest.mark.parametrize(
+    ("example", "name", "old", "new", "message"),
+    [
+        ("medical", "components.csv", "Overloaded", "Swamped", r"row \d+: 'Workload' has no state 'Overloaded'"),
+        ("four_events", "gates.csv", "gate,formula", "gate", "gates.csv, row 1: a table of gates needs the column"),
+    ],
+)
+def test_a_slip_does_not_hide_a_table(folder, example, name, old, new, message):
+    files = files_of(example)
+    with pytest.raises(mv.InputError, match=message):
+        mv.read(folder(files | {name: files[name].replace(old, new)}))

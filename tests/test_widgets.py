@@ -117,7 +117,8 @@ def test_tabs_tops_and_the_download(grid):
     assert widget._bars.layout.yaxis.ticktext[0] == "Hydro=Offline" and "Hydro" in widget._ranking.value
     widget._tabs.selected_index, widget._top.value = 2, "Transmission"
     assert "1 minimal cut set" in widget._sets.value and "TX1, TX2" in widget._sets.value
-    widget._controls[3].given.value = 0
+    assert [each.node.name for each in widget._controls] == ["Hydro", "TX1", "TX2"]
+    widget._controls[1].given.value = 0
     book = openpyxl.load_workbook(io.BytesIO(widget._workbook()[1]))
     assert book["Probabilities"]["B2"].value == 0.05 and ("given TX1", "Down") in book["Settings"].values
     assert ("Hydro", 0, "Offline", 0.5) in [row[:4] for row in book["Components"].values]
@@ -187,3 +188,45 @@ def test_the_budget_slider(grid):
     widget = mv.lab.explore_hardening(grid.hardening(DATA / "power_grid_countermeasures.csv"))
     widget._budget.value = 13
     assert widget._message.value == "Third line: cost 12, risk 0.0015013" and widget._chart.data[1].x == (12,)
+
+
+def test_sliders_show_what_is_set_however_small(grid):
+    widget = mv.explore(mv.example("small_plant"), components=["Tank"])
+    widget._hours.value, slider = 1, widget._controls[0].sliders[1]
+    close(slider.value, 5e-6**2.5)
+    slider.value = 0
+    assert widget.system.table("Tank").iloc[0, 1] == 0 and not slider.readout
+
+
+def test_another_top_brings_its_own_controls_and_keeps_the_edits():
+    plant = mv.example("small_plant")
+    widget = mv.explore(plant)
+    widget._top.value = "Backup"
+    widget._controls[1].sliders[1].value = 0.5
+    widget._top.value = "Blackout"
+    assert {each.node.name for each in widget._controls} == {"SteamPump", "[DieselA]", "[DieselA DieselB]", "[DieselB]"}
+    widget._top.value = "Release"
+    close(widget._chart.data[0].y, plant["Release"].with_probabilities({"SteamPump": 0.5}).probabilities())
+
+
+def test_no_answer_stays_on_show_after_an_error(grid):
+    widget = mv.explore(grid)
+    widget._tabs.selected_index, line = 1, widget._controls[3]
+    line.given.value, line.sliders[1].value = 0, 1
+    assert "impossible" in widget._message.value and (widget._ranking.value, widget._chart_box.layout.display) == (
+        "",
+        "none",
+    )
+    widget._reset()
+    assert "TX1" in widget._ranking.value and widget._chart_box.layout.display is None
+
+
+def test_importance_in_a_network_compiles_nothing_more(monkeypatch):
+    parts = [mv.Component("c0", [0.5, 0.5])]
+    for index in range(1, 40):
+        parts.append(mv.Component(f"c{index}", [[0.9, 0.1], [0.2, 0.8]], parents=parts[-1:]))
+    widget = mv.explore(mv.System(parts[-1]))
+    widget._tabs.selected_index, before = 1, widget._message.value
+    monkeypatch.setattr(cache, "compile_top", None)
+    widget._controls[0].sliders[0].value = 1
+    assert widget._message.value != before and "c38" in widget._ranking.value

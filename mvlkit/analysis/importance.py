@@ -11,7 +11,7 @@ products, so `rrw` is infinite exactly when L is zero.
 """
 
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,6 +25,7 @@ from ..model.model import Model
 from ..progress import Progress
 from . import families
 from .derivatives import derivative
+from .diagnosis import distributions
 from .function import Function
 from .inference import Impossible, Query, propagate, propagate_back
 from .probability import state_probabilities
@@ -140,14 +141,12 @@ def _by_asking(query: Query, rows: Rows, levels: list[Failed], observe: bool) ->
             table[:, target], evidence[node] = table[:, evidence[node]], target
         return ask(replace(query, probabilities=vector, evidence=evidence))
 
+    marginals = distributions(query.keeping(list(query.evidence)))
+    firsts = dict(zip(model.components, accumulate([0, *(node._radix for node in model.components)]), strict=False))
     found = np.empty((4, len(rows.steps), len(overall)))  # the top's states for F1, F0, L, and jointly with the state
     with Progress("Weighing components", query.options.progress, query.options.deadline) as progress:
         for row, (node, worse, better) in enumerate(rows.steps):
-            chances = (
-                state_probabilities(replace(query, top=node))
-                if node not in query.evidence
-                else np.eye(node._radix)[query.evidence[node]]
-            )
+            chances = marginals[firsts[node] : firsts[node] + node._radix]
             by_state = {state: seen(node, state) for state in (range(node._radix) if observe else [worse])}
             found[3, row] = chances[worse] * np.nan_to_num(by_state[worse])
             if observe:

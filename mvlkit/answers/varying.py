@@ -159,16 +159,16 @@ class Uncertainty:
         """The mean over the trials."""
         return self.samples.mean().rename("mean")
 
-    def quantiles(self, levels: Iterable[float] = (0.05, 0.5, 0.95)) -> pd.DataFrame:
-        """Return a row for each level."""
-        return self.samples.quantile([values.probability(x, "a quantile") for x in values.items(levels, "the levels")])
+    def quantiles(self, shares: Iterable[float] = (0.05, 0.5, 0.95)) -> pd.DataFrame:
+        """Return a row for each share of the trials, with the value that they stay under."""
+        return self.samples.quantile([values.probability(x, "a quantile") for x in values.items(shares, "the shares")])
 
-    def histogram(self, of: State | None = None, bins: int = 40) -> pd.DataFrame:
+    def histogram(self, state: State | None = None, bins: int = 40) -> pd.DataFrame:
         """Return the `trials` from each `lower` to `upper` edge, for one state or sequence, by default the failure.
 
         The bins are equal on a log scale if the values span decades.
         """
-        samples = self.samples[self._column(of)].to_numpy()
+        samples = self.samples[self._column(state)].to_numpy()
         low, high = samples.min(), samples.max()
         space = np.geomspace if 0 < 10 * low < high else np.linspace
         counts, edges = np.histogram(samples, space(low, high, max(values.whole(bins, "bins"), 1) + 1))
@@ -181,13 +181,13 @@ class Uncertainty:
         quantiles = self.quantiles().T.set_axis(["5%", "median", "95%"], axis=1)
         return pd.concat([self.point, self.mean, error, deviation, quantiles], axis=1)
 
-    def _column(self, of: State | None) -> Any:
+    def _column(self, state: State | None) -> Any:
         columns = self.samples.columns
-        if of is None or of in columns:
-            return self._main if of is None else of
-        if isinstance(of, int) and 0 <= of < len(columns):
-            return columns[of]
-        raise InputError(f"{quoted(self.name)} has no state or sequence {quoted(of)}")
+        if state is None or state in columns:
+            return self._main if state is None else state
+        if isinstance(state, int) and 0 <= state < len(columns):
+            return columns[state]
+        raise InputError(f"{quoted(self.name)} has no state or sequence {quoted(state)}")
 
     def __repr__(self) -> str:
         return f"{self._title()}\n{self.to_frame().to_string(float_format='{:.4g}'.format)}"

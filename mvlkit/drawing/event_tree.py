@@ -53,7 +53,7 @@ def draw_event_tree(tree: EventTree, probabilities: Sequence[float] | Any) -> Dr
         if last is not None:
             graph.edge(last, node(end, row), dir="none")
         node((end + x) / 2, row, path.sequence)
-        node((x + right) / 2, row, short(probabilities[row]))
+        node((x + right) / 2, row, "?" if probabilities is None else short(probabilities[row]))
     if len(paths) < len(tree._paths):
         node(end, len(paths), f"and {len(tree._paths) - len(paths):,} more paths")
     return graph

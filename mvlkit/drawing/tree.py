@@ -4,7 +4,7 @@ from collections import deque
 from collections.abc import Iterable, Sequence
 
 from ..errors import listed
-from ..model.expression import Expression, Gate, Total, bottom_up
+from ..model.expression import Expression, Gate, Total, bottom_up, causes
 from ..model.values import plain
 from ..palette import PAPER
 from .graph import AND, OR, Drawing, label, new_drawing, wrapped
@@ -17,26 +17,37 @@ def draw_tree(tops: Iterable[Expression], most: int) -> Drawing:
     """Draw each gate above its inputs, from the top down until there are about `most` shapes.
 
     Components and the smallest gates are drawn at each use, and other gates once. A triangle marks what is left out.
+    Dashed arrows come from the parents of a dependent component.
     """
     graph = new_drawing(ranksep="0.25", nodesep="0.15", ordering="out")
     graph.edge_attr.update(dir="none", tailport="s", headport="n")
     ids: dict[Expression, str] = {}
-    waiting: deque[tuple[Gate, str]] = deque()
+    waiting: deque[tuple[Expression, str]] = deque()
+    dependent: set[str] = set()
     count = 0
+    tops = list(tops)
+    tied = {each for node in bottom_up(tops, causes) if node.parents for each in (node, *node.parents)}
 
     def shape(text: str, above: str | None, **style: str) -> str:
         nonlocal count
         count += 1
         graph.node(f"n{count}", label(text), **{"fillcolor": "white", "width": "0.3", "height": "0.3", **style})
-        if above:
-            graph.edge(above, f"n{count}")
+        join(above, f"n{count}")
         return f"n{count}"
+
+    def join(above: str | None, below: str) -> None:
+        if above:
+            graph.edge(above, below, **{"dir": "back", "style": "dashed"} if above in dependent else {})
 
     def add(node: Expression, above: str | None) -> None:
         if node in ids and above:
-            graph.edge(above, ids[node])
+            join(above, ids[node])
         elif not isinstance(node, Gate):
-            shape(wrapped(node.name), above, tooltip=label(node.description or node.name), margin="0.03")
+            key = shape(wrapped(node.name), above, tooltip=label(node.description or node.name), margin="0.03")
+            if node in tied:
+                ids[node] = key
+                dependent.add(key)
+                waiting.append((node, key))
         else:
             first = None
             if node.name is not None:
@@ -48,7 +59,6 @@ def draw_tree(tops: Iterable[Expression], most: int) -> Drawing:
             if node.name is not None or len(node._inputs) > 3 or not all(map(_is_literal, node._inputs)):
                 ids[node] = first or str(above)
 
-    tops = list(tops)
     for top in tops[: most // 2]:
         if top not in ids:
             add(top, None)
@@ -57,7 +67,7 @@ def draw_tree(tops: Iterable[Expression], most: int) -> Drawing:
     while waiting:
         gate, key = waiting.popleft()
         room = 0 if count + len(waiting) >= most else max(MOST_INPUTS, (most - count) // 2)
-        inputs = _flattened(gate)
+        inputs = _flattened(gate) if isinstance(gate, Gate) else gate.parents
         for below in inputs[:room]:
             add(below, key)
         if len(inputs) > room:

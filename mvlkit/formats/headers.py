@@ -122,9 +122,10 @@ def named_table(sheet: Sheet, known: Names[None], outputs: Names[None], labels: 
         positions = [position for position, cell in enumerate(headings) if cell][: len(inputs) or 1]
         below = [row[at] for _, row in sheet.rows[index + 1 : index + 6] for at in positions if at < len(row)]
         states = [cell.casefold() in labels or bool(_STATE.fullmatch(cell)) for cell in below]
+        plain = columns and all(map(known.matches, names))  # a conditional table, whatever slips its rows hold
         if (
             not states
-            or 2 * sum(states) < len(states)
+            or (2 * sum(states) < len(states) and not plain)
             or (not states[0] and outputs.matches(below[0]) + known.matches(below[0]))
         ):
             continue
@@ -143,7 +144,7 @@ def _refuse_near_miss(sheet: Sheet, number: int, cells: list[str]) -> None:
     folded = [cell.casefold() for cell in cells[:200] if len(cell) > 2]
     for kind, (needed, _) in COLUMNS.items():
         near = [word for word in needed if nearest(word, folded, 0.8) or any(map(word.startswith, folded))]
-        if len(near) > 1 and needed[0] in near:
+        if (len(near) > 1 and needed[0] in near) or (len(cells) == 1 and folded in (["gate"], ["formula"]) and near):
             raise InputError(
                 f"{sheet.source}, row {number}: a table of {kind} needs the column "
                 f"{listed(repr(word) for word in needed if word not in folded)}, "

@@ -14,7 +14,6 @@ try:
         time_chart,
         uncertainty_chart,
     )
-    from .launcher import explore
     from .papers import evmdd_table, staircase
     from .sampler import explore_sampling
     from .threats import explore_hardening, explore_questionnaire
@@ -24,7 +23,6 @@ except ModuleNotFoundError as _error:
 __all__ = [
     "error_chart",
     "evmdd_table",
-    "explore",
     "explore_derivatives",
     "explore_hardening",
     "explore_questionnaire",

@@ -14,7 +14,7 @@ from ..errors import InputError, quoted
 from ..model.direction import best_first
 from ..palette import INK
 from ..system import System
-from .charts import axis, figure, line, text
+from .charts import axis, expect, figure, line, text
 from .controls import is_move, log_slider
 from .explorer import MOST_COMPONENTS, MOST_NODES
 from .panel import Panel, framed, picture, row
@@ -24,6 +24,7 @@ MOST_LISTED = 16
 
 def explore_derivatives(system: System) -> Panel:
     """Return a widget that chooses a component, its change and the effect, and highlights the boundary states."""
+    expect(system, System)
     if system.diagram().size > MOST_NODES or not system.diagram().order:
         raise InputError(f"this widget draws the diagram, so it needs one of 1 to {MOST_NODES} nodes")
     return _Derivatives(system)
@@ -34,6 +35,7 @@ def explore_repair(system: System, component: str, against: str) -> Panel:
 
     Sliders set the probabilities of failure. Everything must have two states, and be independent.
     """
+    expect(system, System)
     table = system.importance()
     if table.index.nlevels > 1 or table.attrs:
         raise InputError("this widget is for systems of independent components with two states")

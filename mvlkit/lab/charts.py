@@ -14,8 +14,9 @@ from ..answers.hardening import Hardening
 from ..answers.sequences import Sequences
 from ..answers.spectrum import Spectrum
 from ..answers.varying import Given, Uncertainty
-from ..errors import listed
+from ..errors import InputError, listed, quoted
 from ..model.expression import State
+from ..model.values import pairs
 from ..palette import INK, LINE, SERIES, state_colours
 from ..system import System
 
@@ -26,6 +27,12 @@ _DASHES = ("solid", "dash", "dot", "dashdot")
 def text(value: object) -> str:
     """Return a user's text in a form that plotly and HTML show as it is, and never as mathematics."""
     return html.escape(str(value), quote=False).replace("$", "&#36;")
+
+
+def expect(value: object, *kinds: type) -> None:
+    """Refuse an argument of another kind."""
+    if not isinstance(value, kinds):
+        raise InputError(f"expected {' or '.join(f'mv.{kind.__name__}' for kind in kinds)}, not {quoted(value)}")
 
 
 def axis(title: str, values: Any = ()) -> dict[str, Any]:
@@ -55,9 +62,10 @@ def state_chart(system: System, *, given: Given = None) -> go.Figure:
 
     If components depend on each other, hatched bars show what assuming independence would give.
     """
+    expect(system, System)
     columns, names = answers(system, given), [text(state) for state in system.states]
-    if system.states == (0, 1):
-        names[system.failure_state] += " (failure)"
+    if system.states[0] == 0:
+        names[-system.failure_state] += " (worst)" if names[2:] else " (failure)"
     positions, step = list(range(len(names))), math.ceil(len(names) / MOST_LABELLED)
     chart = figure(
         system.name, {"title": "State", "tickvals": positions[::step], "ticktext": names[::step]}, {},
@@ -65,7 +73,7 @@ def state_chart(system: System, *, given: Given = None) -> go.Figure:
         width=min(200 + 70 * max(len(names), 3) * columns.shape[1], 760), margin={"l": 70, "r": 20, "t": 60, "b": 50},
     )  # fmt: skip
     markers = [
-        {"color": state_colours(len(names), system.failure_state)},
+        {"color": state_colours(len(names), system.failure_state), "line": {"width": 0}},
         {"color": "white", "line": {"color": LINE, "width": 1}, "pattern": {"shape": "/", "fgcolor": LINE}},
     ]
     for title, marker in zip(columns, markers, strict=False):
@@ -104,6 +112,7 @@ def importance_chart(
     system: System, measure: str = "criticality", *, k: int = 12, given: Given = None, level: State | None = None
 ) -> go.Figure:
     """Return a bar chart of the `k` components that rank highest in a measure, for one level, by default the first."""
+    expect(system, System)
     chart = figure("", {}, {"title": "Component", "autorange": "reversed"}, width=560)
     chart.add_bar(orientation="h", marker_color=SERIES[0], hovertemplate="%{x:.6g}<extra></extra>")
     table = system.importance([measure], given=given, level=system.states[1] if level is None else level)
@@ -124,6 +133,7 @@ def show_importance(chart: go.Figure, system: System, values: pd.Series, k: int 
 
 def time_chart(subject: System | Sequences, times: Iterable[float] | None = None) -> go.Figure:
     """Return a line over time for each state of a system but its best, or for each sequence."""
+    expect(subject, System, Sequences)
     curves = subject.over_time(times)
     looks = [line(index) for index in range(curves.shape[1])]
     if isinstance(subject, System):
@@ -136,9 +146,10 @@ def time_chart(subject: System | Sequences, times: Iterable[float] | None = None
     return chart
 
 
-def uncertainty_chart(uncertainty: Uncertainty, of: State | None = None) -> go.Figure:
+def uncertainty_chart(uncertainty: Uncertainty, state: State | None = None) -> go.Figure:
     """Return the histogram of one state or sequence, by default the failure, with its mean and its middle 90%."""
-    bins, column = uncertainty.histogram(of), uncertainty._column(of)
+    expect(uncertainty, Uncertainty)
+    bins, column = uncertainty.histogram(state), uncertainty._column(state)
     edges, row = [*bins.lower, bins.upper.iloc[-1]], uncertainty.to_frame().loc[column]
     chart = figure(f"{uncertainty.name}: {column}", axis("Probability", edges), axis("Trials"))
     steps = {"color": SERIES[0], "shape": "hv"}
@@ -151,6 +162,7 @@ def uncertainty_chart(uncertainty: Uncertainty, of: State | None = None) -> go.F
 
 def front_chart(hardening: Hardening) -> go.Figure:
     """Return the lowest risk that each cost can buy."""
+    expect(hardening, Hardening)
     front = hardening.to_frame()
     chart = figure("Cost and risk" + " (heuristic)" * (not hardening.exact), axis("Cost"), axis("Risk", front.risk))
     plans = [text(listed(names, 6) or "Do nothing") for names in front.countermeasures]
@@ -163,6 +175,7 @@ def front_chart(hardening: Hardening) -> go.Figure:
 
 def spectrum_chart(spectrum: Spectrum) -> go.Figure:
     """Return the magnitude of every coefficient of a small system."""
+    expect(spectrum, Spectrum)
     sizes = spectrum.to_frame().magnitude
     names = [" ".join(map(str, key)) if isinstance(key, tuple) else str(key) for key in sizes.index]
     x = {"title": f"Frequencies of {text(listed(spectrum.order))}", "type": "category"}
@@ -173,8 +186,10 @@ def spectrum_chart(spectrum: Spectrum) -> go.Figure:
 def error_chart(estimates: Mapping[str, Estimate], state: State) -> go.Figure:
     """Return the percent error of one state against the samples, with a line for each named estimate."""
     chart = figure("", axis("Samples", [1, 1e8]), axis("Percent error", [1, 1e8]))
-    for index, (title, estimate) in enumerate(estimates.items()):
-        trace = estimate.trace
+    for index, (title, estimate) in enumerate(pairs(estimates, "the estimates")):
+        expect(estimate, Estimate)
+        if state not in (trace := estimate.trace)["probability"]:
+            raise InputError(f"{quoted(estimate.name)} has no state {quoted(state)}")
         errors = (200 * trace["standard_error"][state] / trace["probability"][state]).dropna()
         chart.add_scatter(x=errors.index.tolist(), y=errors.tolist(), name=text(title), mode="lines", line=line(index))
     return chart

@@ -17,7 +17,7 @@ from .charts import text
 
 _LINE = {"style": {"description_width": "85px"}, "layout": {"width": "270px"}}
 STEP = 1e-4  # of a probability or its logarithm: so fine that the browser's rounding does not show
-RARE = 0.01  # a state below which gives its component logarithmic sliders, but for its likeliest state
+RARE = 0.01  # a state this rare gives its component logarithmic sliders, but for its likeliest state
 MOST_SLIDERS, MOST_CHOICES = 12, 500
 NONE = -1
 
@@ -39,7 +39,7 @@ class Controls:
         self.case = self._menu("When", ((name, index) for index, name in enumerate(names)))
         self.case.observe(lambda _: self._show(), "value")
         labels = ["does not", "occurs"] if isinstance(node, Event) and node.states == (0, 1) else node.states
-        rare = bool(((self._first > 0) & (self._first < RARE)).any())
+        rare = bool(((self._first > 0) & (self._first <= RARE)).any())
         self.sliders = [_slider(label, column, rare) for label, column in zip(labels, self._first.T, strict=False)]
         for state, slider in enumerate(self.sliders):
             slider.observe(partial(self._moved, state), "value")
@@ -85,13 +85,16 @@ class Controls:
     def _show(self) -> None:
         with self._quietly():
             for slider, value in zip(self.sliders, self.rows[self.case.value], strict=True):
-                slider.value = value
+                show(slider, value)
 
-    def _moved(self, state: int, change: dict[str, Any]) -> None:
+    def _moved(self, state: int, _: object) -> None:
         row, others = self.rows[self.case.value], np.arange(len(self.sliders)) != state
         if not self._quiet and is_move(self.sliders[state], row[state]):
             shares = next(each * others for each in (row, self._first[self.case.value], others) if each[others].any())
-            row[:] = np.where(others, shares / shares.sum() * (1 - change["new"]), change["new"])
+            slider = self.sliders[state]
+            at_floor = isinstance(slider, widgets.FloatLogSlider) and not is_move(slider, 0.0)
+            value = 0.0 if at_floor else slider.value
+            row[:] = np.where(others, shares / shares.sum() * (1 - value), value)
             self.edited = True
             self._show()
             self._changed()
@@ -105,8 +108,23 @@ def edited(system: System, controls: Iterable[Controls]) -> System:
 
 def log_slider(title: str, value: float, lowest: float, **options: Any) -> widgets.FloatLogSlider:
     """Return a slider from two decades below `lowest` up to 1."""
-    start = max(math.floor(math.log10(lowest)) - 2, -300)
-    return widgets.FloatLogSlider(value, min=start, max=0, step=STEP, description=title, **options)
+    return widgets.FloatLogSlider(value, min=_floor(lowest), max=0, step=STEP, description=_plain(title), **options)
+
+
+def show(slider: Any, value: float) -> None:
+    """Set a slider. A logarithmic one reaches lower if it has to, and at its far left, which is 0, shows no number."""
+    if isinstance(slider, widgets.FloatLogSlider):
+        slider.min, slider.readout = _floor(value) if 0 < value <= 10.0**slider.min else slider.min, bool(value)
+    slider.value = value
+
+
+def _floor(lowest: float) -> int:
+    return max(math.floor(math.log10(lowest)) - 2, -300)
+
+
+def _plain(title: str) -> str:
+    """Jupyter would typeset what lies between two dollar signs."""
+    return title.replace("$", "\\$") if title.count("$") > 1 else title
 
 
 def is_move(slider: Any, value: float) -> bool:
@@ -120,4 +138,6 @@ def _slider(label: object, column: np.ndarray, rare: bool) -> Any:
     title = label if isinstance(label, str) else f"state {label}"
     if rare and 0 < column.min() < 0.5:
         return log_slider(title, column[0], column.min(), readout_format=".3g", **_LINE)
-    return widgets.FloatSlider(column[0], min=0, max=1, step=STEP, readout_format=".3g", description=title, **_LINE)
+    return widgets.FloatSlider(
+        column[0], min=0, max=1, step=STEP, readout_format=".3g", description=_plain(title), **_LINE
+    )

@@ -12,14 +12,15 @@ import plotly.graph_objects as go
 from .. import summary
 from ..analysis.importance import CHEAP
 from ..answers.frames import html_table
-from ..errors import MvlkitError, quoted
+from ..errors import LimitError, MvlkitError, listed, quoted
 from ..formats.table_writing import as_workbook
+from ..model import values
 from ..model.component import Component
 from ..model.expression import Expression, bottom_up, causes
 from ..system import System
 from . import charts
 from .controls import MOST_CHOICES, NONE, Controls, edited
-from .panel import Download, Panel, button, framed, picture, row
+from .panel import Download, Panel, button, close, framed, picture, row
 
 MOST_COMPONENTS = 9  # that get controls unasked
 MOST_DRAWN = 40  # components in a system whose whole diagram is tried
@@ -35,7 +36,10 @@ class Explorer(Panel):
         model, self._opened, self.system = system._model, system, system
         self.given: dict[str, Any] = {}
         self._controls: list[Controls] = []
-        tops = list(dict.fromkeys([*system.tops, *system.gates[::-1], *model.names.exact]))[:MOST_CHOICES]
+        self._pinned: set[Expression] = set()  # controls that the user asked for
+        self._hopeless: dict[object, str] = {}  # what ran out of time or memory, and so is not tried on every move
+        ends = (path.sequence for tree in model.trees for path in tree._paths if not path.fractions)
+        tops = list(dict.fromkeys([*system.tops, *ends, *system.gates[::-1], *model.names.exact]))[:MOST_CHOICES]
         self._top = widgets.Dropdown(options=tops, description="Top")
         self._hours = widgets.FloatText(system.mission_time, description="Hours")
         self._adder = widgets.Combobox(
@@ -68,8 +72,10 @@ class Explorer(Panel):
             self._message,
             row([self._chart_box, self._tabs]),
         ]
-        names = [components] if isinstance(components, str) else components
-        self._add(self._likely() if names is None else map(model.names.find, names))
+        self._chosen = components is not None
+        if components is not None:
+            names = [components] if isinstance(components, str) else values.items(components, "the components")
+            self._pin(map(model.names.find, names))
         self._retop()
         self._top.observe(lambda _: self._retop(), "value")
         self._hours.observe(lambda _: self._refresh(), "value")
@@ -80,7 +86,11 @@ class Explorer(Panel):
 
     def _topped(self) -> System:
         chosen = [node for node in self._opened._tops if node.name == self._top.value]
-        return self._opened._with(_tops=chosen) if chosen or not self._top.value else self._opened[self._top.value]
+        system = self._opened._with(_tops=chosen) if chosen or not self._top.value else self._opened[self._top.value]
+        # A certain event is compiled as a constant, unless it has a slider.
+        shown = {each.node for each in self._controls}
+        certain = tuple(pair for pair in system._options.certain if pair[0] not in shown)
+        return system._with(_options=replace(system._options, certain=certain))
 
     def _likely(self) -> list[Expression]:
         """Return the components to start with: in a large model, the most critical if that is cheap to know."""
@@ -92,54 +102,73 @@ class Explorer(Panel):
             with suppress(MvlkitError, TimeoutError):
                 ranked = summary.ranked(summary.hurried(system, PATIENCE).importance(level=system.states[1]))
                 under = list(dict.fromkeys(map(system._model.component, ranked.component)))
-        return under[:MOST_COMPONENTS] + system._tops * bool(system._model.families)
+        named = [top for top in system._tops if system._model.families and top.name in system]
+        return under[:MOST_COMPONENTS] + named
 
-    def _add(self, nodes: Iterable[Expression]) -> None:
-        shown = {each.node for each in self._controls}
-        self._controls += [
-            Controls(self._opened, node, self._refresh) for node in dict.fromkeys(nodes) if node not in shown
-        ]
+    def _pin(self, nodes: Iterable[Expression]) -> None:
+        self._pinned.update(wanted := list(nodes))
+        self._show_controls([*(each.node for each in self._controls), *wanted])
+
+    def _show_controls(self, nodes: list[Expression]) -> None:
+        """Show the controls of these nodes, and leave in place those that the user has asked for or has used."""
+        old = {each.node: each for each in self._controls}
+        wanted = {*nodes, *self._pinned}
+        kept = [node for node, each in old.items() if node in wanted or each.edited or each.given.value != NONE]
+        new = {
+            node: old.pop(node) if node in old else Controls(self._opened, node, self._refresh)
+            for node in dict.fromkeys(kept + nodes)
+        }
+        self._controls = list(new.values())
         self._panels.children = [each.box for each in self._controls]
-        # A certain event is compiled as a constant, unless it has a slider.
-        options, shown = self._opened._options, {each.node for each in self._controls}
-        certain = tuple(pair for pair in options.certain if pair[0] not in shown)
-        self._opened = self._opened._with(_options=replace(options, certain=certain))
+        close(each.box for each in old.values())
 
     def _add_typed(self) -> None:
         with self._guarded():
             if self._adder.value:
-                self._add([self._opened._model.names.find(self._adder.value)])
+                self._pin([self._opened._model.names.find(self._adder.value)])
                 self._adder.value = ""
-                self._retop()
+                self._retop(same_controls=True)
 
-    def _retop(self) -> None:
+    def _retop(self, same_controls: bool = False) -> None:
         """Do whatever compiles, so that a slider never has to."""
-        system = self._topped()
+        close([*self._chart_box.children, *self._bars_box.children])
+        self._chart_box.children = self._bars_box.children = []
         self._chart: Any = None
         self._bars: Any = None
-        self._chart_box.children = []
         self._levels: tuple[str, ...] = ()  # of a diagram that is on show
         self._whole = self._part_drawn = False
-        if not self._top.value:
-            self._refresh()
-            return
+        self._blank()
         with self._guarded():
-            self._level.options = system.states[1:MOST_CHOICES]
-            self._level.layout.display = None if len(system.states) > 2 else "none"
-            self._level.description = "Fails from" if system.failure_state else "Fails below"
-            self._chart = go.FigureWidget(charts.state_chart(system))
-            self._chart_box.children = [self._chart]
-            if system._model.families:
-                self._whole = len(system._model.names.exact) <= MOST_NODES
-            elif sum(isinstance(node, Component) for node in bottom_up(system._tops)) <= MOST_DRAWN:
-                with suppress(MvlkitError, TimeoutError):
-                    diagram = summary.hurried(system, PATIENCE).diagram()
-                    self._whole = max(diagram.size, len(system.states)) <= MOST_NODES
-                    self._levels = diagram.order * self._whole
-            for each in self._controls:
-                each.highlight.layout.display = None if each.node.name in self._levels else "none"
-            self._level.index = 0
+            if self._top.value:
+                if not (self._chosen or same_controls):
+                    self._show_controls(self._likely())
+                self._prepare(self._topped())
             self._refresh()
+
+    def _prepare(self, system: System) -> None:
+        self.system, self._level.options = system, system.states[1:MOST_CHOICES]
+        self._level.layout.display = None if len(system.states) > 2 else "none"
+        self._level.description = "Fails from" if system.failure_state else "Fails below"
+        self._level.index = 0
+        self._draw()  # the tree, which stays if the rest does not fit
+        self._chart = go.FigureWidget(charts.state_chart(system))
+        self._chart_box.children = [self._chart]
+        if system._model.families:
+            self._whole = len(system._model.names.exact) <= MOST_NODES
+        elif sum(isinstance(node, Component) for node in bottom_up(system._tops)) <= MOST_DRAWN:
+            with suppress(MvlkitError, TimeoutError):
+                diagram = summary.hurried(system, PATIENCE).diagram()
+                self._whole = max(diagram.size, len(system.states)) <= MOST_NODES
+                self._levels = diagram.order * self._whole
+        for each in self._controls:
+            each.highlight.layout.display = None if each.node.name in self._levels else "none"
+
+    def _blank(self) -> None:
+        """Take away the answers, so that none is left on show that no longer holds."""
+        self._sound = self._part_drawn = False
+        self._chart_box.layout.display = self._bars_box.layout.display = "none"
+        self._ranking.value = self._sets.value = self._note.value = ""
+        self._picture.value = self._tree.value = b""
 
     def _reset(self) -> None:
         for controls in self._controls:
@@ -148,27 +177,44 @@ class Explorer(Panel):
         self._refresh()
 
     def _refresh(self) -> None:
+        if self._top.value and self._chart is None:  # the top did not compile, as the message says
+            return
         with self._guarded():
-            system = edited(self._topped(), self._controls)
-            if self._hours.value != self.system.mission_time or self._hours.value != system.mission_time:
-                system = system.with_mission_time(self._hours.value)
-                for controls in self._controls:
-                    controls.follow(system)
-            given = {str(c.node.name): c.node.states[c.given.value] for c in self._controls if c.given.value != NONE}
-            self.system, self.given = system, dict(given)
-            if self._chart is not None:
-                columns = charts.answers(system, given)
-                with self._chart.batch_update():
-                    charts.show_states(self._chart, columns)
-                shown = columns["Exact"].head(charts.MOST_LABELLED)
-                self._message.value = charts.text(", ".join(f"P({state}) = {p:.7g}" for state, p in shown.items()))
+            try:
+                self._update()
+            except MvlkitError:
+                self._blank()
+                raise
+            self._sound, self._chart_box.layout.display = True, None
             self._show_tab()
 
+    def _update(self) -> None:
+        system = edited(self._topped(), self._controls)
+        if self._hours.value != self.system.mission_time or self._hours.value != system.mission_time:
+            system = system.with_mission_time(self._hours.value)
+            for controls in self._controls:
+                controls.follow(system)
+        given = {str(c.node.name): c.node.states[c.given.value] for c in self._controls if c.given.value != NONE}
+        self.system, self.given = system, dict(given)
+        self._message.value = self._message.value * bool(self._top.value)
+        if self._top.value:
+            columns = charts.answers(system, given)
+            with self._chart.batch_update():
+                charts.show_states(self._chart, columns)
+            self._message.value = charts.text(listed(f"P({state}) = {p:.7g}" for state, p in columns["Exact"].items()))
+
     def _show_tab(self) -> None:
-        if self._views and (self._chart is not None or not self._top.value):
-            self._note.value = ""
+        tab = self._tabs.selected_index or 0
+        key = tab, self._top.value, self._level.value, self._start.value, frozenset(self.given.items())
+        if self._views and self._sound:
+            self._note.value = self._hopeless.get(key, "")
             with self._guarded(self._note, "Not shown"):
-                self._views[self._tabs.selected_index or 0]()
+                try:
+                    if key not in self._hopeless:
+                        self._views[tab]()
+                except (LimitError, TimeoutError) as error:
+                    self._hopeless[key] = f"<b>Not shown: {charts.text(str(error) or summary.TOO_LONG)}</b>"
+                    raise
 
     def _draw(self) -> None:
         system = self.system

@@ -14,15 +14,11 @@ from ..reading import example, examples, read
 from ..system import System
 from .charts import text
 from .explorer import Explorer
-from .panel import Panel, row
+from .panel import Panel, close, row
 
 
-def explore(system: System | None = None, *, components: Iterable[str] | None = None) -> Panel:
-    """Return a widget that sets probabilities and evidence, and shows the states, diagram, importance and cut sets.
-
-    Moving a slider rescales the other states in its row, and never recompiles. `components` picks those that start with
-    controls. The widget's `system` and `given` are as set. With no system, it offers the examples and a file upload.
-    """
+def explore(system: System | None, components: Iterable[str] | None) -> Panel:
+    """Return the widget of `mvlkit.explore`."""
     if system is None:
         return Launcher()
     if not isinstance(system, System):
@@ -64,6 +60,7 @@ class Launcher(Panel):
             self._upload.value = ()  # so that the same file, once corrected, can be sent again
 
     def _open(self, reader: Callable[[], System], hidden: str = "\0") -> None:
+        close(filter(None, [self._explorer]))
         self._explorer = None
         with self._guarded(prefix="Not opened"), warnings.catch_warnings(record=True) as notes:
             warnings.simplefilter("always", MvlkitWarning)

@@ -47,6 +47,15 @@ def framed(markup: str) -> str:
     return f'<div class="jp-RenderedHTMLCommon" style="line-height: 1.3; display: inline-block">{markup}</div>'
 
 
+def close(things: Iterable[Any]) -> None:
+    """Free widgets and all that they hold, which the kernel and the browser would otherwise keep."""
+    for widget in things:
+        close(getattr(widget, "children", ()))
+        for part in (widget, getattr(widget, "layout", None), getattr(widget, "style", None)):
+            if isinstance(part, widgets.Widget):
+                part.close()
+
+
 def picture() -> widgets.Image:
     """Return a place for a drawing, which shrinks to fit."""
     return widgets.Image(format="svg+xml", layout={"max_width": "100%", "max_height": "520px", "object_fit": "contain"})

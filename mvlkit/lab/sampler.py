@@ -12,7 +12,7 @@ from ..model.component import Component
 from ..model.expression import bottom_up
 from ..palette import INK
 from ..system import System
-from .charts import axis, figure, line, text
+from .charts import axis, expect, figure, line, text
 from .controls import Controls, edited
 from .explorer import MOST_COMPONENTS
 from .panel import Panel, row
@@ -20,6 +20,7 @@ from .panel import Panel, row
 
 def explore_sampling(system: System) -> Panel:
     """Return a widget that sets the probabilities, the samples and the method, and charts the failure's estimate."""
+    expect(system, System)
     return _Sampler(system)
 
 

@@ -11,23 +11,21 @@ import plotly.graph_objects as go
 from ..answers.frames import html_table
 from ..answers.hardening import Hardening
 from ..answers.questionnaire import Questionnaire
-from ..errors import InputError, quoted
+from ..errors import InputError
 from ..palette import HIGHLIGHT
-from .charts import front_chart, text
+from .charts import expect, front_chart, text
 from .panel import Panel, button, framed, row
 
 
 def explore_questionnaire(questionnaire: Questionnaire, *, path: str | os.PathLike[str] | None = None) -> Panel:
     """Return a widget that puts a questionnaire's questions. With a `path`, it saves after every answer."""
-    if not isinstance(questionnaire, Questionnaire):
-        raise InputError(f"this takes a Questionnaire, not {quoted(questionnaire)}")
+    expect(questionnaire, Questionnaire)
     return _Interview(questionnaire, path)
 
 
 def explore_hardening(hardening: Hardening) -> Panel:
     """Return a slider for the budget, with the best plan within it marked on the cost-risk front."""
-    if not isinstance(hardening, Hardening):
-        raise InputError(f"this takes the result of System.hardening, not {quoted(hardening)}")
+    expect(hardening, Hardening)
     return _Budget(hardening)
 
 

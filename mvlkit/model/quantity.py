@@ -120,7 +120,7 @@ def spelt(node: Quantity, depth: int = 3) -> str:
     if node.name is not None or node._kind in ("number", "time"):
         return node.name or ("mission time" if node._kind == "time" else f"{node._detail:g}")
     kind = f"{node._detail.dist.name} {node._kind}" if node._kind in ("cdf", "draw") else node._kind
-    return f"{kind}({listed((spelt(each, depth - 1) for each in node._inputs), 11) if depth else '...'})"
+    return f"{kind}({listed((spelt(each, depth - 1) for each in node._inputs), max(11, depth**2)) if depth else '...'})"
 
 
 def is_deviate(node: Quantity) -> bool:
