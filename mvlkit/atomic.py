@@ -17,6 +17,14 @@ def checked_path(path: object) -> Path:
     return Path(os.path.expanduser(path))
 
 
+def make_folder(path: Path) -> None:
+    """Make a folder and any above it, unless it is there."""
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be made: {error.strerror}") from None
+
+
 def write_bytes(path: Path, data: bytes) -> None:
     """Write beside `path`, or beside what it links to, then move into place."""
     with _staged(path) as (target, temporary):

@@ -8,8 +8,8 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from .atomic import write_bytes
-from .errors import InputError, MvlkitError
+from .atomic import make_folder, write_bytes
+from .errors import MvlkitError
 
 _HERE = Path(__file__).parent
 FIRST = "notebooks/00_start_here.ipynb"
@@ -30,10 +30,7 @@ def copy_into(folder: Path) -> tuple[int, list[Path]]:
                 continue
             target = folder / inner
             if not os.path.lexists(target):
-                try:
-                    target.parent.mkdir(parents=True, exist_ok=True)
-                except OSError as error:
-                    raise InputError(f"{target.parent}: cannot be made: {error.strerror}") from None
+                make_folder(target.parent)
                 write_bytes(target, source.read_bytes())
                 copied += 1
             elif not (target.is_file() and filecmp.cmp(source, target, shallow=False)):

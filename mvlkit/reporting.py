@@ -91,11 +91,11 @@ def _logic(system: System) -> summary.Tables:
         found = table_writing.tables(model)
     except MvlkitError as error:
         return {"Gates": f"Left out: {error}."}
-    dependent = {node.name for node in model.components}
+    leaves = {node.name for node in model.components}
     return {
         "Gates" if title == "gates" else f"Truth table of {rows[0][-1]}": pd.DataFrame(rows[1:], columns=rows[0])
         for title, rows in found.items()
-        if title == "gates" or (rows[0][-1] in model.names.exact and rows[0][-1] not in dependent and title[0] == "t")
+        if title == "gates" or (rows[0][-1] in model.names.exact and rows[0][-1] not in leaves and title[0] == "t")
     }
 
 

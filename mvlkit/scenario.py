@@ -194,18 +194,15 @@ class Scenario(Varying):
 
     @property
     def _top(self) -> Expression:
-        if len(self._tops) != 1:
-            if not (names := self.tops or self._model.names.exact):
-                raise InputError(
-                    "the model has no gates or components" + "; ask for its sequences()" * bool(self._model.trees)
-                )
-            raise InputError(
-                f"the model has {len(self._tops) or 'no'} top gates; choose a top with system[name], "
-                f"or with --top, from {listed(map(quoted, names), 30)}"
-                + "; or ask for its sequences()"
-                * bool(self._model.trees)
-            )
-        return self._tops[0]
+        if len(self._tops) == 1:
+            return self._tops[0]
+        hint = "; or ask for its sequences()" if self._model.trees else ""
+        if not (names := self.tops or self._model.names.exact):
+            raise InputError(f"the model has no gates or components{hint}")
+        raise InputError(
+            f"the model has {len(self._tops) or 'no'} top gates; choose a top with system[name], "
+            f"or with --top, from {listed(map(quoted, names), 30)}{hint}"
+        )
 
     def _with(self, **fields: Any) -> Self:
         system = type(self).__new__(type(self))

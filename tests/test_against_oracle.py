@@ -65,7 +65,9 @@ def test_diagrams_are_canonical_in_any_order(seed):
     assert diagram == case.system.diagram() and hash(diagram) == hash(case.system.diagram())
     close(case.system.with_options(order=order).probabilities(), case.probabilities())
     absent = np.prod([radix for i, radix in enumerate(case.radices) if f"c{i}" not in diagram.order], dtype=int)
-    assert [n * absent for n in diagram.count()] == np.bincount(case.top.vector, minlength=case.top.radix).tolist()
+    assert [n * absent for n in diagram.count_vectors()] == np.bincount(
+        case.top.vector, minlength=case.top.radix
+    ).tolist()
     for index in case.random.choices(range(len(case.cases)), k=5):
         states = [case.cases[index][int(name[1:])] for name in diagram.order]
         assert diagram.evaluate(states) == case.top.vector[index]

@@ -71,7 +71,7 @@ def test_a_large_total_against_convolution():
     sums = reduce(np.convolve, [np.bincount(w * np.arange(4), row) for w, row in zip(weights, rows, strict=True)])
     system = mv.System(mv.threshold(mv.total(parts), 300, 800))
     close(system.probabilities(), [sums[:300].sum(), sums[300:800].sum(), sums[800:].sum()])
-    assert system.diagram().count().sum() == 4**100
+    assert system.diagram().count_vectors().sum() == 4**100
 
 
 def test_a_total_of_unround_numbers_meets_in_the_middle():

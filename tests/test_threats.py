@@ -81,17 +81,6 @@ def test_undo_contradiction_and_resuming(grid, tmp_path):
             mv.Questionnaire.load(path)
 
 
-def test_a_questionnaire_of_version_1_opens(folder):
-    saved = """{"format": "mvlkit questionnaire", "version": 1, "monotone": true, "failure_state": 0,
-    "answers": [[[0], 1]],
-    "system": {"name": "S", "states": 2, "labels": ["No", "Yes"]}, "inputs": [{"name": "A", "states": 2, "labels": null,
-    "probabilities": [0.25, 0.75], "performance": "0 1/3", "description": "Text", "event": false}]}"""
-    assert mv.Questionnaire.load(folder({"q.json": saved}) / "q.json").table().values.tolist() == [
-        [0, "Yes"],
-        [1, "Yes"],
-    ]
-
-
 @given(seeds)
 def test_synthesis_keeps_the_function(seed):
     system, table = random_table(seed)

@@ -129,7 +129,7 @@ def test_derivatives(seed):
                 for v in np.argwhere(want)
             }.values(),
         )
-        assert diagram.count()[1] / diagram.count().sum() == pytest.approx(want.mean())
+        assert diagram.count_vectors()[1] / diagram.count_vectors().sum() == pytest.approx(want.mean())
     for method in derivatives.METHODS:
         assert case.system.derivative(case.names[axis], change, method=method, **arguments) == diagram
 

@@ -80,6 +80,7 @@ def test_a_slider_that_the_browser_rounds_keeps_its_probability():
 def test_the_sampling_widget_follows_its_controls():
     widget = mv.lab.explore_sampling(mv.example("four_events"))
     widget._samples.value = 10**4
+    assert widget._controls[0].sliders[1].min == -3  # logarithmic, so that the events can be made rare
     widget._controls[0].sliders[1].value = 0.5
     assert widget._chart.data[0].x[-1] == 10**4 and widget._chart.data[1].y[0] == pytest.approx(0.014)
     widget._method.value = "importance"

@@ -162,7 +162,7 @@ class Diagram(_Labelled):
         """Return the top's state, given the components' by name or as a list in this diagram's order."""
         return self.states[self._path(self._numbers(states))[-1]]
 
-    def count(self) -> pd.Series:
+    def count_vectors(self) -> pd.Series:
         """Return how many combinations of the components' states lead to each state of the top."""
         return self._counts(paths=False)
 

@@ -177,14 +177,8 @@ def simulate(
     relative_error = _positive(relative_error, "relative_error", 0.0)
     most = math.inf if seconds else MOST_SAMPLES if relative_error else DEFAULT_SAMPLES
     samples = _positive(samples and values.whole(samples, "samples"), "samples", most)
-    seed = (
-        secrets.randbits(32)
-        if seed is None
-        else seed
-        if type(seed) is int and seed >= 0
-        else values.whole(seed, "the seed")
-    )
-
+    if type(seed) is not int or seed < 0:  # `whole` would round a long seed
+        seed = secrets.randbits(32) if seed is None else values.whole(seed, "the seed")
     estimate = Estimate(str(top.name), method, seed, run.Run(None), state_index(top))
     tuned = method == "importance" and options["proposal"] is None
     source: Circuit | Proposal

@@ -14,7 +14,7 @@ from .. import limits
 from ..analysis import hardening
 from ..analysis.hardening import Variants
 from ..analysis.inference import Query
-from ..errors import InputError, listed
+from ..errors import InputError, listed, several
 from ..formats import countermeasures
 from ..formats.countermeasures import Countermeasure
 from ..model import values
@@ -94,8 +94,8 @@ class Hardening:
         return self._plan(int(np.searchsorted(self._front.costs, budget * (1 + hardening.TIE), "right")) - 1)
 
     def __repr__(self) -> str:
-        count = f"{len(self._front.costs):,} plans on the cost-risk front of {len(self._measures)} countermeasures."
-        return f"{count} {'Exact.' if self.exact else HEURISTIC}"
+        plans, measures = several(len(self._front.costs), "plan"), several(len(self._measures), "countermeasure")
+        return f"{plans} on the cost-risk front of {measures}. {'Exact.' if self.exact else HEURISTIC}"
 
     def _repr_html_(self) -> str:
         return f"{paragraphs(repr(self))}{html_table(self.to_frame())}"

@@ -15,7 +15,7 @@ from ..analysis import spectrum
 from ..analysis.function import Function
 from ..analysis.inference import logarithm
 from ..analysis.spectrum import Complexes
-from ..errors import InputError, quoted
+from ..errors import InputError, quoted, several
 from ..model import values
 from ..model.names import Names
 from .frames import state_index
@@ -121,7 +121,7 @@ class Spectrum:
         return draw_cayley(matrix.to_numpy(), list(matrix.index), self._top, self._function.query.options.failure_state)
 
     def __repr__(self) -> str:
-        return f"<Spectrum of {self._top._title} over {len(self._nodes):,} components>"
+        return f"<Spectrum of {self._top._title} over {several(len(self._nodes), 'component')}>"
 
     def _coded(self, power: int) -> Complexes:
         return np.exp(2j * np.pi * (power * np.arange(self._top._radix) % self._top._radix) / self._top._radix)

@@ -105,12 +105,8 @@ def compile_top(model: Model, top: Expression, options: Options, conditions: Con
             under = set(components)
             order = [node for node in dict.fromkeys([*options.order, *components]) if node in under]
             whole = _whole(graph, root, order)
-            built = [
-                (
-                    [whole],
-                    build(*emit(graph, [whole], options.memory, progress.report), options.memory, progress.report),
-                )
-            ]
+            program = emit(graph, [whole], options.memory, progress.report)
+            built = [([whole], build(*program, options.memory, progress.report))]
     return _assembled(model, graph, root, built, components)
 
 

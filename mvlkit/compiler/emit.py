@@ -59,12 +59,8 @@ def emit(graph: Graph, modules: Sequence[Module], memory: int, report: Report) -
     for module in modules:
         result = operands.get(2 * module.root, 0)
         for node in module.gates:
-            kind, inputs, radix, detail = (
-                graph.kinds[node],
-                graph.inputs[node],
-                graph.radices[node],
-                graph.details[node],
-            )
+            kind, inputs = graph.kinds[node], graph.inputs[node]
+            radix, detail = graph.radices[node], graph.details[node]
             if kind == BUNDLE:  # which is the root of the last module
                 return program, [*results, *map(operand, inputs)]
             if kind in DUAL:

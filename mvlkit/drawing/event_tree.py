@@ -1,17 +1,17 @@
 """An event tree in the usual layout: a column for each functional event, and a row for each path."""
 
-from collections.abc import Sequence
 from typing import Any
 
 from .. import limits
 from ..model.event_tree import EventTree, columns
+from ..model.values import Floats
 from ..palette import PAPER
 from .graph import Drawing, label, new_drawing, short
 
 ROW, LETTER = 0.34, 0.095  # inches
 
 
-def draw_event_tree(tree: EventTree, probabilities: Sequence[float] | Any) -> Drawing:
+def draw_event_tree(tree: EventTree, probabilities: Floats | None) -> Drawing:
     """Draw the first paths. Each fork's first branch goes straight on, and the others step down."""
     paths = tree._paths[: limits.DRAWN_NODES // 5]
     order, keys = columns(paths)
@@ -39,7 +39,7 @@ def draw_event_tree(tree: EventTree, probabilities: Sequence[float] | Any) -> Dr
     for key in order:
         starts[key], x = x, heading(x, key[0], widths[key])
     end, x = x, heading(x, "Sequence", max([8, *(len(path.sequence[:200]) for path in paths)]))
-    right = heading(x, "Probability", 11)
+    right = x if probabilities is None else heading(x, "Probability", 11)
     forks: dict[tuple[Any, ...], str] = {}  # the lowest point so far of each fork's upright
     for row, (path, own) in enumerate(zip(paths, keys, strict=True)):
         last = None if row else node(0.0, 0)
@@ -53,7 +53,8 @@ def draw_event_tree(tree: EventTree, probabilities: Sequence[float] | Any) -> Dr
         if last is not None:
             graph.edge(last, node(end, row), dir="none")
         node((end + x) / 2, row, path.sequence)
-        node((x + right) / 2, row, "?" if probabilities is None else short(probabilities[row]))
+        if probabilities is not None:
+            node((x + right) / 2, row, short(probabilities[row]))
     if len(paths) < len(tree._paths):
         node(end, len(paths), f"and {len(tree._paths) - len(paths):,} more paths")
     return graph

@@ -10,6 +10,7 @@ from ..palette import PAPER
 from .graph import AND, OR, Drawing, label, new_drawing, wrapped
 
 _SYMBOLS = {"and": AND, "min": AND, "or": OR, "max": OR, "xor": OR, "atleast": OR}
+_ARROW = {"dir": "back", "tailport": "c", "headport": "c"}
 MOST_INPUTS = 30
 
 
@@ -17,7 +18,7 @@ def draw_tree(tops: Iterable[Expression], most: int) -> Drawing:
     """Draw each gate above its inputs, from the top down until there are about `most` shapes.
 
     Components and the smallest gates are drawn at each use, and other gates once. A triangle marks what is left out.
-    Dashed arrows come from the parents of a dependent component.
+    Arrows come from the parents of a dependent component.
     """
     graph = new_drawing(ranksep="0.25", nodesep="0.15", ordering="out")
     graph.edge_attr.update(dir="none", tailport="s", headport="n")
@@ -27,6 +28,8 @@ def draw_tree(tops: Iterable[Expression], most: int) -> Drawing:
     count = 0
     tops = list(tops)
     tied = {each for node in bottom_up(tops, causes) if node.parents for each in (node, *node.parents)}
+    if tied:  # whose arrows would cross less in another order
+        graph.graph_attr.update(ordering="", ranksep="0.35")
 
     def shape(text: str, above: str | None, **style: str) -> str:
         nonlocal count
@@ -37,7 +40,7 @@ def draw_tree(tops: Iterable[Expression], most: int) -> Drawing:
 
     def join(above: str | None, below: str) -> None:
         if above:
-            graph.edge(above, below, **{"dir": "back", "style": "dashed"} if above in dependent else {})
+            graph.edge(above, below, **_ARROW if above in dependent else {})
 
     def add(node: Expression, above: str | None) -> None:
         if node in ids and above:

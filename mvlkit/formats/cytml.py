@@ -23,7 +23,6 @@ from .xml import Element
 
 ROOT = "effect"
 TITLED = ("threat", "cause")
-_BOOLEANS = {"true": True, "1": True, "false": False, "0": False}
 FIELDS = ("name", "probability", "performance")
 
 # A title, or a gate: its type, its value, and the plans of its inputs.
@@ -111,7 +110,7 @@ class Tree:
 
     def _states(self, node: _Node, states: Element) -> list[int]:
         xml.allow(states, ("radix", "event"), ("state",))
-        if (event := _BOOLEANS.get(states.get("event", "false").strip())) is None:
+        if (event := xml.BOOLEANS.get(states.get("event", "false").strip())) is None:
             raise xml.fault(states, f"event={quoted(states.get('event'))} is neither true nor false")
         if "event" in states.attrib:
             node.learn("event", event, states, "the direction")

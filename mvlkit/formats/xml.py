@@ -12,6 +12,7 @@ from .text import unicode_text
 Element = Any  # lxml's element
 SOURCE = "{mvlkit}source"  # an attribute that says which file an element and its contents came from
 
+BOOLEANS = {"true": 1, "1": 1, "false": 0, "0": 0}
 _DECLARATION = re.compile(r"\s*<\?xml[^>]*\?>")
 
 

@@ -75,7 +75,7 @@ class _Derivatives(Panel):
             return
         with self._guarded():
             derivative = self._system.derivative(name, change, self._effect.value)
-            vectors, counts = list(islice(derivative.vectors(), MOST_LISTED)), derivative.count()
+            vectors, counts = list(islice(derivative.vectors(), MOST_LISTED)), derivative.count_vectors()
             paths = [vector | {name: state} for vector in vectors for state in change]
             drawings = (
                 self._system.diagram().draw(highlight=paths, probabilities=False),
@@ -85,7 +85,7 @@ class _Derivatives(Panel):
             summary = f"{counts[1]:,} of {counts.sum():,} states of the other components are on this boundary"
             listing = framed(html_table(pd.DataFrame(vectors), index=False)) if vectors else ""
             chance = derivative.probabilities()[1]
-            self._message.value = f"{summary}, with probability {chance:.6g}.{listing}"
+            self._message.value = f"{summary}, with probability {chance:.6g}.<br>{listing}"
 
 
 class _Repair(Panel):

@@ -40,7 +40,8 @@ def axis(title: str, values: Any = ()) -> dict[str, Any]:
     values = np.asarray(values, float)
     shown = values[np.isfinite(values) & (values > 0)]
     if not shown.size or (values < 0).any() or shown.max() < 30 * shown.min():
-        return {"title": title, "type": "linear", "exponentformat": "power" if shown.size else "none", "dtick": None}
+        exponents = "power" if shown.size else "none"
+        return {"title": title, "type": "linear", "exponentformat": exponents, "separatethousands": True, "dtick": None}
     decades = math.log10(shown.max() / shown.min())
     step = "D2" if decades < 2.5 else math.ceil(decades / 8)  # the first also marks 2 and 5
     return {"title": f"{title} (log scale)", "type": "log", "exponentformat": "power", "dtick": step}

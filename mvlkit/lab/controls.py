@@ -26,9 +26,10 @@ class Controls:
     """Sliders for one row of a table at a time, which always sum to 1, and choices of a state.
 
     A gate has only the choice of the state that it is given to be in. `edited` says whether `rows` were changed.
+    `rare` asks for logarithmic sliders even if no state is rare yet.
     """
 
-    def __init__(self, system: System, node: Expression, changed: Callable[[], None]) -> None:
+    def __init__(self, system: System, node: Expression, changed: Callable[[], None], rare: bool = False) -> None:
         self.node, self._changed, self._quiet, self.edited = node, changed, False, False
         slid = isinstance(node, Component) and node._radix <= MOST_SLIDERS
         table = system.table(node) if slid else None
@@ -39,7 +40,7 @@ class Controls:
         self.case = self._menu("When", ((name, index) for index, name in enumerate(names)))
         self.case.observe(lambda _: self._show(), "value")
         labels = ["does not", "occurs"] if isinstance(node, Event) and node.states == (0, 1) else node.states
-        rare = bool(((self._first > 0) & (self._first <= RARE)).any())
+        rare = rare or bool(((self._first > 0) & (self._first <= RARE)).any())
         self.sliders = [_slider(label, column, rare) for label, column in zip(labels, self._first.T, strict=False)]
         for state, slider in enumerate(self.sliders):
             slider.observe(partial(self._moved, state), "value")

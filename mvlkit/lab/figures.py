@@ -10,8 +10,7 @@ import plotly.graph_objects as go
 
 from .. import __version__
 from ..answers.frames import html_table
-from ..atomic import write_bytes
-from ..errors import InputError
+from ..atomic import make_folder, write_bytes
 from ..formats.table_writing import as_csv
 from ..progress import Progress
 from ..reporting import STYLE
@@ -20,10 +19,7 @@ from .exhibits import PAPERS, Exhibit
 
 def write_figures(folder: Path, progress: bool = True) -> list[str]:
     """Write the files, and return lines that say what was done."""
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"{folder}: cannot be made: {error.strerror}") from None
+    make_folder(folder)
     exhibits: dict[str, tuple[str, Exhibit]] = {}
     with Progress("Making figures", progress) as bar:
         for index, (paper, make) in enumerate(PAPERS.items()):

@@ -29,7 +29,7 @@ class _Sampler(Panel):
         super().__init__(f"Sampling of {quoted(system.name)}")
         self._system = system
         nodes = [node for node in bottom_up([system._top]) if isinstance(node, Component)][:MOST_COMPONENTS]
-        self._controls = [Controls(system, node, self._refresh) for node in nodes]
+        self._controls = [Controls(system, node, self._refresh, rare=True) for node in nodes]
         for controls in self._controls:
             controls.given.layout.display = "none"
             for slider in controls.sliders:

@@ -118,13 +118,7 @@ class Event(Component):
 
 
 def _parents(given: object) -> tuple[Expression, ...]:
-    nodes = (
-        [given]
-        if isinstance(given, Expression)
-        else given
-        if isinstance(given, tuple)
-        else values.items(given, "the parents")
-    )
+    nodes = [given] if isinstance(given, Expression) else values.items(given, "the parents")
     parents = expressions([nodes], "parents") if nodes else ()
     for parent in parents:
         if parent.name is None:

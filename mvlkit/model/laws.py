@@ -58,9 +58,9 @@ def lifetime(distribution: Any) -> Quantity:
     return Quantity("cdf", (MISSION_TIME,), distribution)
 
 
-def lognormal(mean: Amount, error_factor: Amount, level: Amount = 0.95) -> Quantity:
-    """Return an uncertain number whose quantile at `level` is `error_factor` times its median."""
-    return Quantity("lognormal-deviate", (mean, error_factor, level))
+def lognormal(mean: Amount, error_factor: Amount, confidence: Amount = 0.95) -> Quantity:
+    """Return an uncertain number whose quantile at `confidence` is `error_factor` times its median."""
+    return Quantity("lognormal-deviate", (mean, error_factor, confidence))
 
 
 def uncertain(distribution: Any) -> Quantity:

@@ -157,7 +157,7 @@ OPERATIONS = {
     "lognormal-deviate": Operation(
         [2, 3], lambda a, b, *level: a if level else np.exp(a + b**2 / 2),
         lambda a, b, *level: (a > 0) & (b >= 1) & (level[0] > 0.5) & (level[0] < 1) if level else b >= 0,
-        "a positive mean, an error factor of 1 or more and a level between 0.5 and 1, or a positive sigma",
+        "a positive mean, an error factor of 1 or more and a confidence level between 0.5 and 1, or a positive sigma",
         lambda rng, size, *each: rng.lognormal(*_underlying(*each), size),
     ),
     "gamma-deviate": Operation(

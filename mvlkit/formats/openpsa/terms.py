@@ -15,7 +15,6 @@ REFERENCES = {"event", "gate", "basic-event", "house-event"}
 _ARITY = {"not": 1, "imply": 2}
 _BOUNDS = {"atleast": ["min"], "cardinality": ["min", "max"]}
 _CONNECTIVES = {"and", "or", "xor", "iff", "nand", "nor", *_BOUNDS, *_ARITY}
-_BOOLEANS = {"true": 1, "false": 0, "1": 1, "0": 0}
 
 Plan = tuple[str, list[Any], list[float]] | None  # a connective with its plans and numbers, or the next reference
 
@@ -25,9 +24,9 @@ def boolean(element: Element) -> int:
     if element.tag not in ("constant", "bool") or len(element):
         raise xml.unsupported(element[0] if element.tag in ("constant", "bool") else element)
     text = xml.attribute(element, "value")
-    if text.lower() not in _BOOLEANS:
+    if text.lower() not in xml.BOOLEANS:
         raise xml.fault(element, f"value={quoted(text)} is neither true nor false")
-    return _BOOLEANS[text.lower()]
+    return xml.BOOLEANS[text.lower()]
 
 
 def plan(element: Element, references: list[Element]) -> Plan:

@@ -18,6 +18,7 @@ from ..xml import Element, child
 from . import EXTRA, ROOT
 
 _KINDS = {"min": "and", "max": "or", "and": "and", "or": "or", "same": "and"}
+_SAME_ALONE = ("parameter", "probability", "add", "sub", "mul", "div", "min", "max", "mean", "switch")  # as one input
 DEEPEST = 40  # of an expression, beyond which a part becomes a parameter
 
 
@@ -195,18 +196,7 @@ class _Writer:
             child(parent, "parameter", name=self._identifiers["parameter", node])
         elif kind in ("number", "test"):
             child(parent, "float", value=repr(float(node._detail)) if kind == "number" else "0")
-        elif len(inputs) == 1 and kind in (
-            "parameter",
-            "probability",
-            "add",
-            "sub",
-            "mul",
-            "div",
-            "min",
-            "max",
-            "mean",
-            "switch",
-        ):
+        elif len(inputs) == 1 and kind in _SAME_ALONE:
             self._expression(parent, inputs[0])
         else:
             element = holder = child(parent, "system-mission-time" if kind == "time" else kind)
