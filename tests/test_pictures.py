@@ -128,7 +128,8 @@ def test_every_chart_has_labelled_axes_and_keeps_names_as_text():
 
 def test_networks_and_event_trees_show_their_shape():
     ward, plant = (mv.example(name)._repr_svg_() for name in ("medical", "small_plant"))
-    assert texts(ward, "@class='node'").count("Workload") == 1 and "stroke-dasharray" in ward
+    assert texts(ward, "@class='node'").count("Workload") == 1
+    assert ward.count('<polygon fill="#666666"') == 6 and "Probability" not in plant  # an arrowhead for each parent
     assert {"LossOfGrid", "Release"} <= set(texts(plant, "@class='node'"))
 
 
