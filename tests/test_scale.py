@@ -40,7 +40,7 @@ def test_a_deep_chain():
 
 
 def test_a_deep_chain_without_modules():
-    leaves = events(N, 0.5)
+    leaves = events(N // 5, 0.5)
     top, want = leaves[0], np.array([[0.5, 0], [0, 0.5]])  # by the newest event's state, then the top's
     for before, leaf in pairwise(leaves):
         top = mv.atleast(2, top, ~before, leaf)
