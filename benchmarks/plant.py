@@ -5,8 +5,6 @@ pumps and valves, and shares a tank with its neighbour. Six safety functions eac
 """
 
 import random
-import tempfile
-from pathlib import Path
 
 from timing import growth
 
@@ -58,8 +56,4 @@ def solve(path):
 
 
 def run(_):
-    with tempfile.TemporaryDirectory() as folder:
-        paths = {size: Path(folder, f"{size}.xml") for size in (400, 3_000, 30_000)}
-        for size, path in paths.items():
-            mv.write(plant(size), path)
-        growth("Plant", solve, paths.pop(400), *((f"{size:,} events", path) for size, path in paths.items()))
+    growth("Plant, {:,} events", plant, solve, (400, 3_000, 30_000), ".xml")

@@ -2,8 +2,6 @@
 
 import math
 import random
-import tempfile
-from pathlib import Path
 
 from timing import growth
 
@@ -28,8 +26,4 @@ def analyse(path):
 
 
 def run(_):
-    with tempfile.TemporaryDirectory() as folder:
-        paths = {size: Path(folder, f"{size}.cytml") for size in (100, 1_000, 10_000)}
-        for size, path in paths.items():
-            mv.write(tree(size), path)
-        growth("Threat tree", analyse, paths.pop(100), *((f"{size:,} causes", path) for size, path in paths.items()))
+    growth("Threat tree, {:,} causes", tree, analyse, (100, 1_000, 10_000), ".cytml")

@@ -14,6 +14,8 @@ from pathlib import Path
 import numpy as np
 from lxml import etree
 
+import mvlkit as mv
+
 
 def timed(work):
     """Return the seconds that `work` takes, and its result."""
@@ -48,13 +50,20 @@ def _measured(work, small, size):
     return seconds, tracemalloc.get_traced_memory()[1]
 
 
-def growth(title, work, small, *sizes):
-    """Print the median time and the peak memory of `work` for each size, each in a process of its own."""
+def growth(title, make, work, sizes, suffix):
+    """Print the median time and the peak memory of `work` on a file of each size, each in a process of its own.
+
+    `make` returns the model of a size. The first size only loads the kernels.
+    """
     rows = []
-    for label, size in sizes:
-        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-            rows.append(pool.submit(_measured, work, small, size).result())
-        print(f"| {title}, {label} | {shown(rows[-1][0])} | {rows[-1][1] / 1e6:.3g} MB |", flush=True)
+    with tempfile.TemporaryDirectory() as folder:
+        paths = [Path(folder, f"{size}{suffix}") for size in sizes]
+        for size, path in zip(sizes, paths, strict=True):
+            mv.write(make(size), path)
+        for size, path in zip(sizes[1:], paths[1:], strict=True):
+            with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+                rows.append(pool.submit(_measured, work, paths[0], path).result())
+            print(f"| {title.format(size)} | {shown(rows[-1][0])} | {rows[-1][1] / 1e6:.3g} MB |", flush=True)
     print("| Growth | {:.1f} | {:.1f} |".format(*np.divide(rows[-1], rows[0])))
 
 

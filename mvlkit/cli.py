@@ -16,6 +16,7 @@ from typing import TYPE_CHECKING, NoReturn
 
 from . import __version__
 from .errors import InputError, MvlkitError, MvlkitWarning, listed, several
+from .model.quantity import DEFAULT_TIME
 
 if TYPE_CHECKING:
     from .answers.varying import Given
@@ -74,7 +75,13 @@ def _parser() -> argparse.ArgumentParser:
                 "paths", nargs="+", metavar="PATH", help="the model: tables, workbooks, Open-PSA, Galileo, CyTML or BIF"
             )
             add("--top", action="append", metavar="NAME_OR_FORMULA", help="the top (default: each unused gate)")
-            add("--mission-time", type=float, default=8760.0, metavar="HOURS", help="for lifetimes (default: 8760)")
+            add(
+                "--mission-time",
+                type=float,
+                default=DEFAULT_TIME,
+                metavar="HOURS",
+                help="for lifetimes (default: 8760)",
+            )
             add("--no-common-causes", action="store_true", help="let the members of each group fail independently")
             add("--encoding", metavar="NAME", help="the encoding of text that is not Unicode, such as cp1250")
             add("--quiet", action="store_true", help="show no progress")

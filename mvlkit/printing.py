@@ -56,7 +56,7 @@ def _fields(found: Findings) -> dict[str, Any]:
         if table.attrs:
             fields["importance_modes"] = table.attrs["modes"]
     for kind, sets in found.families.items():
-        weighed = sets._family.dependent is None
+        weighed = sets._family.function.dependent is None
         fields[kind] = {
             "count": sets.count,
             "by_order": {str(order): count for order, count in sets.by_order.items()},

@@ -17,16 +17,14 @@ from ..compiler.emit import Module, emit
 from ..compiler.graph import LEAF, Graph
 from ..compiler.modules import find_modules
 from ..compiler.orders import orders
-from ..diagram import flow
 from ..diagram.builder import OutOfMemory
 from ..diagram.enclosure import Enclosure
-from ..diagram.forest import Forest
-from ..diagram.jit import Floats, Longs
+from ..diagram.jit import Floats
 from ..diagram.pruning import Pruner
 from ..errors import MemoryBudgetError
 from ..progress import Progress
 from .function import Function
-from .inference import Query, propagate
+from .inference import Query, propagate, reaching
 from .probability import state_probabilities
 
 EASY = 24  # variables of a module that is certain to be small
@@ -77,7 +75,7 @@ def _narrowing(query: Query, poll: Callable[[], None]) -> Iterator[tuple[Floats,
         graph, root, _ = simplified(query.top, (), query.held)
         easy = _easy(graph, root, bool(model.families))
         parts, size, slots, _ = laid_out(model, graph, by_modules(model, graph, root, easy, memory, lambda *_: poll()))
-        vector = propagate(parts, size, query.probabilities[:, None])[:, 0]
+        column = propagate(parts, size, query.probabilities[:, None])
         nodes, radix = graph.below(root, easy), graph.radices[root]
         rest = Module(root, [node for node in nodes if node not in easy], [node for node in nodes if node in easy])
 
@@ -85,7 +83,7 @@ def _narrowing(query: Query, poll: Callable[[], None]) -> Iterator[tuple[Floats,
             program, (top,) = emit(graph, [replace(rest, variables=order)], memory, lambda *_: poll())
             places = np.array([slots[n] if n in slots else model.offsets[graph.details[n]] for n in order], np.int64)
             # For a dependent component, the first row of its table steers the pruning.
-            pruner = Pruner(enclosure := Enclosure(program, top, radix), places, vector, memory, poll)
+            pruner = Pruner(enclosure := Enclosure(program, top, radix), places, column[:, 0], memory, poll)
             pruner.run(width)
             forest, ends = pruner.forest(), slice(0, 2 * radix)
             if model.families:
@@ -93,7 +91,7 @@ def _narrowing(query: Query, poll: Callable[[], None]) -> Iterator[tuple[Floats,
                 roots = (replace(function, forest=replace(forest, roots=root)) for root in forest.roots[ends, None])
                 ones = np.array([each.probabilities()[1] for each in roots])
             else:
-                zeros, ones = (_reaching(forest, places, vector, terminal) for terminal in (0, 1))
+                zeros, ones = (reaching(forest, places, column, terminal)[:, 0] for terminal in (0, 1))
             lower, upper = ones[ends][::2], ones[ends][1::2]
             if radix == 2 and not model.families and pruner.pruned:
                 upper = np.minimum(upper, enclosure.by_sums(zeros[4:].tolist(), ones[4:].tolist()))
@@ -124,11 +122,3 @@ def _easy(graph: Graph, root: int, dependent: bool) -> set[int]:
             if easy.issuperset(variables) and len(variables) <= (EASY if len(variables) < len(nodes) else len(nodes)):
                 easy.add(node)
     return easy
-
-
-def _reaching(forest: Forest, slots: Longs, vector: Floats, terminal: int) -> Floats:
-    """Return the probability that each root leads to a terminal."""
-    values = np.zeros((forest.starts[-1], 1))
-    values[terminal] = 1.0
-    flow.upward(forest.radices, forest.starts, forest.offsets, forest.edges, slots, 0, vector[:, None].copy(), values)
-    return np.asarray(np.minimum(values[forest.roots, 0], 1.0))

@@ -56,15 +56,10 @@ class Family:
         """Whether each element adds to the order of a set."""
         return np.array([element.first for element in self.elements], np.int64)
 
-    @property
-    def dependent(self) -> Component | None:
-        """A component that makes a set's probability more than a product, if there is one."""
-        return next(filter(self.function.query.cache.model.parents, self.function.order), None)
-
     def weights(self) -> Floats:
         """Return a factor for each element, such that a set's product is its probability."""
         query = self.function.query
-        if (node := self.dependent) is not None:
+        if (node := self.function.dependent) is not None:
             raise InputError(
                 f"{node._title} is dependent, so the probability of a set is not the product of its members'; "
                 "use without_dependencies() to rank the sets as if it were"

@@ -33,6 +33,11 @@ class Function:
         whole = query.cache.whole(query.top, query.options, held=held)
         return Function(query, whole.parts[0].forest, whole.order)
 
+    @property
+    def dependent(self) -> Component | None:
+        """A component that makes the probability of a set or a path more than a product, if there is one."""
+        return next(filter(self.query.cache.model.parents, self.order), None)
+
     def build(self, program: Program, results: Sequence[int]) -> Forest:
         """Run a program within the query's memory budget."""
         assert self.query.top is not None

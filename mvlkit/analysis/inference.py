@@ -19,7 +19,8 @@ from ..compiler.compiled import Compiled, Conditions, Options, Part
 from ..compiler.network import Network, network
 from ..diagram import contract, flow
 from ..diagram.contract import LOG_SUM, SUM
-from ..diagram.jit import Floats
+from ..diagram.forest import Forest
+from ..diagram.jit import Floats, Longs
 from ..errors import InputError
 from ..model.component import Component
 from ..model.conditional import case
@@ -146,10 +147,18 @@ def propagate(parts: list[Part], size: int, sets: Floats, masses: list[Floats] |
 
 def propagate_back(parts: list[Part], vector: Floats, masses: list[Floats], given: Floats) -> None:
     """Fill in `given`, as `flow.backward` defines it, for the parts' variables from their modules'."""
-    for part, reaching in zip(reversed(parts), reversed(masses), strict=True):
-        levels, mass = len(part.slots) + 1, reaching[:, 0]
+    for part, arrived in zip(reversed(parts), reversed(masses), strict=True):
+        levels, mass = len(part.slots) + 1, arrived[:, 0]
         scratch = np.zeros(2 * levels), np.zeros(levels), np.empty(levels, np.int32)
         flow.backward(*part.arrays, vector, mass, given, np.empty((len(mass), 4)), *scratch)
+
+
+def reaching(forest: Forest, slots: Longs, vectors: Floats, terminal: int) -> Floats:
+    """Return the probability that each root leads to a terminal, for each column of probabilities."""
+    values = np.zeros((forest.starts[-1], vectors.shape[1]))
+    values[terminal] = 1.0
+    flow.upward(forest.radices, forest.starts, forest.offsets, forest.edges, slots, 0, vectors, values)
+    return np.asarray(np.minimum(values[forest.roots], 1.0))
 
 
 def extended(query: Query, sets: Floats, masses: list[Floats] | None = None) -> Floats:

@@ -7,13 +7,12 @@ from typing import Any
 import numpy as np
 
 from ..compiler.compiled import Part
-from ..diagram import flow
 from ..diagram.jit import Floats
 from ..errors import MemoryBudgetError
 from ..model.expression import Expression, Gate
 from ..parallel import in_order, workers_of
 from ..progress import Progress
-from .inference import Query, extended, propagate, weigh
+from .inference import Query, extended, propagate, reaching, weigh
 
 BATCH = 1 << 21  # numbers in the working arrays of a sweep, so that they stay in the processor's cache
 MOST_SETS = 64
@@ -87,10 +86,6 @@ def _columns(query: Query, sets: Floats) -> Floats:
 
 
 def _of_bundle(bundle: Gate, part: Part, vectors: Floats) -> Floats:
-    forest, by_state = part.forest, []
-    for state in range(max(top._radix for top in bundle._inputs)):
-        values = np.zeros((forest.starts[-1], vectors.shape[1]))
-        values[state] = 1.0
-        flow.upward(*part.arrays[:5], 0, vectors, values)
-        by_state.append(np.minimum(values[forest.roots], 1.0))
+    states = range(max(top._radix for top in bundle._inputs))
+    by_state = [reaching(part.forest, part.slots, vectors, state) for state in states]
     return np.array([by_state[state][index] for index, top in enumerate(bundle._inputs) for state in range(top._radix)])

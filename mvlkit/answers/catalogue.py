@@ -36,7 +36,7 @@ class Catalogue:
         query, top = function.query, function.query.top
         assert top is not None
         model, self._function, self._top = query.cache.model, function, top
-        self._dependent = next(filter(model.parents, function.order), None)
+        self._dependent = function.dependent
         rows = [
             np.ones(n._radix) if self._dependent is not None else query.probabilities[model.slots(n)]
             for n in function.order

@@ -49,8 +49,7 @@ class Sequences(Varying):
 
     def probabilities(self, *, given: Given = None) -> pd.Series:
         """Return the probability of each sequence, or its frequency if the initiating event has one."""
-        factors = replace(self._settings, laws={}).evaluated(list(self._factors))[1]
-        return self._answers([], np.empty((1, 0)), factors, given, None).iloc[0].rename(self.name)
+        return self._answers([], np.empty((1, 0)), self._present_factors, given, None).iloc[0].rename(self.name)
 
     def to_frame(self, *, given: Given = None) -> pd.DataFrame:
         """Return a row for each path: the state at each fork that it passes, its sequence and its probability."""
@@ -96,10 +95,13 @@ class Sequences(Varying):
             totals[name] = totals.get(name, 0.0) + column
         return pd.DataFrame(totals).rename_axis(columns="sequence")
 
+    @property
+    def _present_factors(self) -> Floats:
+        return replace(self._settings, laws={}).evaluated(list(self._factors))[1]
+
     def _by_path(self, given: Given) -> Floats:
         terms = [(path.sequence, path.frequency + path.fractions, gate) for path, gate in self._gates.items()]
-        factors = replace(self._settings, laws={}).evaluated(list(self._factors))[1]
-        return np.asarray(self._weighed(terms, [], np.empty((1, 0)), factors, given, None)[0])
+        return np.asarray(self._weighed(terms, [], np.empty((1, 0)), self._present_factors, given, None)[0])
 
     def _weighed(
         self, terms: list[Term], slots: list[int], rows: Floats, factors: Floats, given: Given, executor: Any

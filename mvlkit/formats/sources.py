@@ -86,16 +86,16 @@ def read_model(sources: Iterable[Source], encoding: str | None, mission_time: fl
         lambda: EventTrees(fault_trees, mission_time).read() if index.trees.by_name or index.initiators.by_name else ()
     )
     model.unread += sorted(index.unread)
-    model.files = files | {path: sha256(text.read_bytes(path)).hexdigest() for path in sorted(included)}
+    model.files = files | dict(sorted(included.items()))
     return model
 
 
 def _roots(
     documents: list[tuple[Path, xml.Element, bool]], encoding: str | None, passed_over: list[str]
-) -> tuple[dict[str, list[xml.Element]], set[Path]]:
+) -> tuple[dict[str, list[xml.Element]], dict[Path, str]]:
     """Return the documents by their kind, and apart from those the files that they include."""
     roots: dict[str, list[xml.Element]] = {openpsa.ROOT: [], cytml.ROOT: []}
-    included: set[Path] = set()
+    included: dict[Path, str] = {}
     for path, root, _ in documents:
         if root.tag == openpsa.ROOT:
             included |= includes.expand(root, path, encoding)

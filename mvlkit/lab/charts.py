@@ -114,10 +114,15 @@ def importance_chart(
 ) -> go.Figure:
     """Return a bar chart of the `k` components that rank highest in a measure, for one level, by default the first."""
     expect(system, System)
+    table = system.importance([measure], given=given, level=system.states[1] if level is None else level)
+    return importance_bars(system, table[measure], k)
+
+
+def importance_bars(system: System, values: pd.Series, k: int = MOST_LABELLED) -> go.Figure:
+    """Return the chart of one column of an importance table."""
     chart = figure("", {}, {"title": "Component", "autorange": "reversed"}, width=560)
     chart.add_bar(orientation="h", marker_color=SERIES[0], hovertemplate="%{x:.6g}<extra></extra>")
-    table = system.importance([measure], given=given, level=system.states[1] if level is None else level)
-    show_importance(chart, system, table[measure], k)
+    show_importance(chart, system, values, k)
     return chart
 
 

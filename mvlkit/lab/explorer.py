@@ -196,12 +196,13 @@ class Explorer(Panel):
                 controls.follow(system)
         given = {str(c.node.name): c.node.states[c.given.value] for c in self._controls if c.given.value != NONE}
         self.system, self.given = system, dict(given)
-        self._message.value = self._message.value * bool(self._top.value)
         if self._top.value:
             columns = charts.answers(system, given)
             with self._chart.batch_update():
                 charts.show_states(self._chart, columns)
             self._message.value = charts.text(listed(f"P({state}) = {p:.7g}" for state, p in columns["Exact"].items()))
+        else:
+            self._message.value = ""
 
     def _show_tab(self) -> None:
         tab = self._tabs.selected_index or 0
@@ -233,8 +234,7 @@ class Explorer(Panel):
         self._ranking.value, self._bars_box.layout.display = "", "none"
         table = summary.hurried(self.system, PATIENCE).importance(given=self.given, level=self._level.value)
         if self._bars is None:
-            chart = charts.importance_chart(self.system, self._measure.value, given=self.given, level=self._level.value)
-            self._bars = go.FigureWidget(chart)
+            self._bars = go.FigureWidget(charts.importance_bars(self.system, table[self._measure.value]))
             self._bars_box.children = [self._bars]
         else:
             with self._bars.batch_update():

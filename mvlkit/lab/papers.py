@@ -8,13 +8,14 @@ import numpy as np
 import pandas as pd
 
 from .. import limits
+from ..analysis import traversal
 from ..errors import InputError
 from ..model import values
 from ..model.component import Component
 from ..model.truth import truth_vector
 from ..system import System
 
-METHODS = ["enumeration", "mdd_paths", "evmdd_paths", "hybrid"]
+METHODS = list(traversal.METHODS)
 # Table I of Nagayama, Sasao, Butler, Thornton and Manikas, by n and m: the nodes of the MDD and of the
 # EVMDD, the paths, and the microseconds of the four methods.
 _TABLE_ONE = {

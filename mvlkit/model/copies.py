@@ -86,7 +86,7 @@ def snapshot(
     """
     trees = model.trees if tops is None else []
     roots = model.nodes if tops is None else tops
-    factors = [factor for tree in trees for factor in tree._quantities]
+    factors = model.factors if tops is None else []
     new: dict[Any, Any] = {
         node: with_parts(node, [quantity(value)]) for node, value in settings.fixed.items() if node is not MISSION_TIME
     }

@@ -60,12 +60,16 @@ class Model:
         """The events whose probabilities are quantities."""
         return {node: node.law for node in self.components if isinstance(node, Event) and node.law is not None}
 
+    @property
+    def factors(self) -> list[Quantity]:
+        """The quantities of all the event trees."""
+        return [factor for tree in self.trees for factor in tree._quantities]
+
     @cached_property
     def parameters(self) -> Names[Parameter]:
         """The parameters that the laws and the event trees use."""
-        factors = (factor for tree in self.trees for factor in tree._quantities)
         found: dict[str, Parameter] = {}
-        for node in bottom_up([*self.laws.values(), *factors]):
+        for node in bottom_up([*self.laws.values(), *self.factors]):
             if isinstance(node, Parameter) and found.setdefault(node.name, node) is not node:
                 raise InputError(f"two different parameters are named {quoted(node.name)}")
         return Names(found)

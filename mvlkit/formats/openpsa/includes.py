@@ -1,6 +1,7 @@
 """XInclude and the format's own <include>, for files in or below the model's folder."""
 
 import re
+from hashlib import sha256
 from pathlib import Path
 from urllib.parse import unquote
 
@@ -14,8 +15,8 @@ _XINCLUDE = "{http://www.w3.org/2001/XInclude}"
 _POINTER = re.compile(r"xpointer\((/?(?:/(?:[A-Za-z][\w-]*|\*|node\(\))(?:\[(?:\d+|@[\w-]+=['\"][^'\"]*['\"])\])?)+)\)")
 
 
-def expand(root: Element, path: Path, encoding: str | None) -> set[Path]:
-    """Put each included file's elements in its place, and return those files."""
+def expand(root: Element, path: Path, encoding: str | None) -> dict[Path, str]:
+    """Put each included file's elements in its place, and return those files with their SHA-256 checksums."""
     folder, included, size = path.parent.resolve(), [], 0
     waiting: list[tuple[Element, tuple[Path, ...]]] = [
         (element, (path,)) for element in root.iter("include", f"{_XINCLUDE}include")
@@ -40,7 +41,7 @@ def expand(root: Element, path: Path, encoding: str | None) -> set[Path]:
                 raise InputError(f"{quoted(href)} is not a file")
             else:
                 data, chain = text.read_bytes(target), (*chain, target)
-                included.append(target.resolve())
+                included.append((target.resolve(), sha256(data).hexdigest()))
                 limits.check(size := size + len(data), limits.FILE_BYTES, "bytes in included files")
                 limits.check(len(included), limits.INCLUDES, "included files")
                 new = _chosen(xml.parse(data, str(target), encoding), element.get("xpointer"))
@@ -56,7 +57,7 @@ def expand(root: Element, path: Path, encoding: str | None) -> set[Path]:
             element.addprevious(each)
             waiting += [(inner, chain) for inner in each.iter("include", f"{_XINCLUDE}include")]
         element.getparent().remove(element)
-    return set(included)
+    return dict(included)
 
 
 def _chosen(root: Element, pointer: str | None) -> list[Element]:

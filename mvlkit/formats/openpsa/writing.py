@@ -32,8 +32,7 @@ def holds(gate: Gate) -> bool:
 
 def doubts(model: Model) -> list[str]:
     """Return the ways in which SCRAM departs from the specification for this model."""
-    factors = [factor for tree in model.trees for factor in tree._quantities]
-    kinds = {node._kind for node in bottom_up([*model.laws.values(), *factors])}
+    kinds = {node._kind for node in bottom_up([*model.laws.values(), *model.factors])}
     mixed = any(_has_formulas(tree) and _keeps_factors(tree) for tree in model.trees)
     cases = {
         "reads the values of a histogram as weights": "histogram" in kinds,
@@ -76,8 +75,9 @@ class _Writer:
         nodes = [node for node in model.nodes if node._group not in groups]
         for name in sorted(model.names.exact, key=lambda name: _legal(name) != name):  # legal names go unchanged
             self._identifier("event", name, name)
-        factors = [factor for tree in model.trees for factor in tree._quantities]
-        factors += [factor for tree in model.trees for path in tree._paths[1:] for factor in path.fractions]
+        factors = model.factors + [
+            factor for tree in model.trees for path in tree._paths[1:] for factor in path.fractions
+        ]
         laws = [law for event, law in model.laws.items() if event._group not in groups]
         self._parameters([*laws, *factors, *(each for g in self._groups for each in (g.probability, *g.factors))])
         for group in self._groups:
