@@ -43,7 +43,7 @@ def probability_series(
             f"cut is for the hybrid method, and is a number or 'two_thirds', not {quoted(cut)}"
         )
     if method == "nodes":
-        return _by_default(query, executor)
+        return _with_bounds_after_ctrl_c(query, executor)
     if method == "elimination":
         return with_checked_evidence(
             query, lambda each: _eliminated(Elimination.of(each), executor)
@@ -75,9 +75,19 @@ class _Watch:
         return self.bounds.remark() if is_shown else ""
 
 
-def _by_default(query: Query, executor: Executor | None) -> pd.Series:
-    options = query.options
+def _with_bounds_after_ctrl_c(query: Query, executor: Executor | None) -> pd.Series:
+    """Answer by the default method. Ctrl-C clears the progress bar, so its bounds are kept."""
     watch = _Watch(query)
+    try:
+        return _by_default(query, watch, executor)
+    except KeyboardInterrupt as interrupt:
+        if sentence := watch.bounds.sentence():
+            interrupt.add_note(sentence)
+        raise
+
+
+def _by_default(query: Query, watch: _Watch, executor: Executor | None) -> pd.Series:
+    options = query.options
     attempt = ("does not fit", query.top, query.conditions, query.folded, options.memory)
     if options.order or attempt not in query.cache:
         try:

@@ -54,8 +54,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except MvlkitError as error:
         print(f"mvlkit: error: {error}", file=sys.stderr)
         return BAD_INPUT
-    except KeyboardInterrupt:
-        print("mvlkit: interrupted", file=sys.stderr)
+    except KeyboardInterrupt as interrupt:
+        found_so_far = getattr(interrupt, "__notes__", [])
+        print("mvlkit: interrupted", *found_so_far, sep=". ", file=sys.stderr)
         return INTERRUPTED
     except BrokenPipeError:
         # The reader, such as `head`, has had enough. Python's last flush must not fail again.

@@ -11,7 +11,8 @@ from pytest import approx
 
 import mvlkit as mv
 from mvlkit.analysis import probabilities
-from mvlkit.analysis.bounds import so_far
+from mvlkit.analysis.bounds import narrowing, so_far
+from mvlkit.cli.program import main
 from mvlkit.inference.tensors import planning
 from mvlkit.system import scenario_of
 
@@ -90,6 +91,45 @@ def test_a_long_compile_has_bounds_to_show(monkeypatch):
     remark = so_far.BoundsSoFar(scenario_of(system).query()).remark()
     lower, upper = map(float, remark.removeprefix("bounds so far: ").split(" to "))
     assert lower <= system.probabilities()[1] <= upper < 1.001 * lower
+
+
+def test_bounds_that_can_get_no_closer_are_not_sought_again(monkeypatch):
+    tries = []
+
+    def attempts(query, poll):
+        tries.append(query)
+        return narrowing.attempts(query, poll)
+
+    monkeypatch.setattr(so_far, "attempts", attempts)
+    bounds = so_far.BoundsSoFar(scenario_of(mv.example("four_events")).query())
+    assert bounds.for_error() == bounds.for_error()
+    assert len(tries) == 1
+
+
+@pytest.fixture
+def ctrl_c_after_bounds(monkeypatch, ctrl_c):
+    def aside(watch, _is_shown):
+        watch.bounds.rule_out_rarer_than(0)
+        ctrl_c()
+
+    monkeypatch.setattr(probabilities._Watch, "aside", aside)
+    monkeypatch.setattr(so_far, "TIGHTEST", 0.5)
+
+
+def test_ctrl_c_keeps_the_bounds(ctrl_c_after_bounds):
+    with pytest.raises(KeyboardInterrupt) as caught:
+        hidden_cycle(70).probabilities()
+    (note,) = caught.value.__notes__
+    lower, upper = map(float, re.search(r"not the exact .* has (\S+) to (\S+)$", note).groups())
+    assert 0 < lower <= hidden_cycle(70).probabilities(method="elimination")[1] <= upper
+
+
+def test_the_command_prints_the_bounds_after_ctrl_c(ctrl_c_after_bounds, tmp_path, capsys):
+    mv.write(hidden_cycle(70), tmp_path / "rings.xml")
+    assert main(["analyze", str(tmp_path / "rings.xml")]) == 130
+    printed = capsys.readouterr()
+    assert "interrupted. These are bounds, and not the exact answer" in printed.err
+    assert not printed.out
 
 
 def test_a_state_below_the_rounding_error_gets_a_note():

@@ -3,8 +3,6 @@
 import time
 from dataclasses import replace
 
-import numpy as np
-
 from ...inference.query import Query
 from ...model.direction import worst_state
 from ...model.nodes import radix_of
@@ -17,6 +15,7 @@ TIME_SHARE = 0.3  # of the time so far, for one try
 LEAST_SECONDS = 3.0  # for the try that goes into an error
 MEMORY_SHARE = 8  # while the compile holds its own memory, the bounds get one part in so many
 MOST_STATES = 20
+TIGHTEST = 3 * ROUNDING  # the relative gap that no more time can narrow
 
 
 class BoundsSoFar:
@@ -38,13 +37,17 @@ class BoundsSoFar:
         return f"bounds so far: {self._text()}" if self._has_any else ""
 
     def for_error(self) -> str:
-        """Return a sentence with the bounds, or nothing if none can be had quickly."""
+        """Return what an error adds about the bounds, or nothing if none can be had quickly."""
         self._improve(LEAST_SECONDS, self._query.options.memory)
+        return f". {self.sentence()}" if self._has_any else ""
+
+    def sentence(self) -> str:
+        """Return a sentence with the bounds as they stand, or nothing if there are none."""
         if not self._has_any:
             return ""
         top = self._query.top
         state = top.states[worst_state(top, self._query.options.failure_state)]
-        return f". These are bounds, and not the exact answer: state {state} has {self._text()}"
+        return f"These are bounds, and not the exact answer: state {state} has {self._text()}"
 
     def rule_out_rarer_than(self, probability: float) -> bool:
         """Whether quick bounds show that a top has two states, and that neither is so rare."""
@@ -55,18 +58,25 @@ class BoundsSoFar:
     def _has_any(self) -> bool:
         return self._lower > 0.0 or self._upper < 1.0
 
+    @property
+    def _are_tight(self) -> bool:
+        return self._upper - self._lower <= TIGHTEST * self._upper
+
     def _text(self) -> str:
         # The margin keeps the bounds true once they are rounded for printing.
         return f"{self._lower * (1 - 1e-11):.12g} to {min(self._upper * (1 + 1e-11), 1):.12g}"
 
     def _improve(self, seconds: float, memory: int) -> None:
         query = self._query
-        if query.evidence or radix_of(query.top) > MOST_STATES:
+        if self._are_tight or query.evidence or radix_of(query.top) > MOST_STATES:
             return
-        end = min(time.monotonic() + seconds, query.options.deadline)
+        now = time.monotonic()
+        # The first bounds of a very large tree take long, and are worth the most.
+        seconds_for_first = max(seconds, now - self._start - FIRST_AFTER)
 
         def poll() -> None:
-            if time.monotonic() > end:
+            end = now + (seconds if self._has_any else seconds_for_first)
+            if time.monotonic() > min(end, query.options.deadline):
                 raise TimeoutError
 
         state = worst_state(query.top, query.options.failure_state)
@@ -74,5 +84,5 @@ class BoundsSoFar:
         for found, _ in attempts(replace(query, options=options), poll):
             self._lower = max(self._lower, float(found.lower[state]) * (1 - ROUNDING))
             self._upper = min(self._upper, float(found.upper[state]) * (1 + ROUNDING))
-            if found.exact or np.isclose(self._lower, self._upper, rtol=1e-11, atol=0):
+            if found.exact or self._are_tight:
                 break
