@@ -16,11 +16,12 @@ edges, and serve `bdd` and `zdd`. `mdd` has the same tables with longer keys.
 
 import numpy as np
 
-from .jit import Ints, Words, i64, inlined, kernel, u64
+from .jit import Ints, Words, i64, inlined, kernel, prefetch, u64
 from .store import Store
 
 NODE_WORDS = 3  # the low edge, the high edge and the level
 ABSENT = 0  # in place of the address of a node that the unique table does not have
+AHEAD = 16  # nodes, by which a sweep starts loading their slots before it needs them
 
 # The columns of the computed cache.
 CACHE_WIDTH = 3
@@ -109,4 +110,12 @@ def enter(pool: Ints, table: Words, mask: int, address: int, stop: int) -> int:
 @kernel
 def rehash(store: Store, address: int, stop: int) -> int:
     """Do what `enter` does, for a sweep that fills a new unique table."""
-    return enter(store.pool, store.table, store.mask, address, stop)
+    pool = store.pool
+    table = store.table
+    while address >= stop:
+        coming = address - AHEAD * NODE_WORDS
+        if coming >= stop:
+            hashed = hash_of(pool[u64(coming - 2)], pool[u64(coming - 1)], pool[u64(coming)])
+            prefetch(table, slot_of(hashed, len(table)))
+        address = enter(pool, table, store.mask, address, address)
+    return address
