@@ -12,7 +12,7 @@ from .._util.wording import listed, quoted
 from ..compiler.cache import Cache
 from ..compiler.options import Options
 from ..errors import InputError, note
-from ..model import changes, formula, values
+from ..model import changes, formula, slips, values
 from ..model.common_cause import without_groups
 from ..model.component import Component
 from ..model.copies import exchanged, snapshot
@@ -175,6 +175,7 @@ class Scenario:
         for each in self.chosen_tops or ():
             if each in self.outcome_trees:
                 self.check_conditions(self.outcome_trees[each])
+        slips.note_missing_ends(top, self.model.block_diagrams)
         options = self.options
         if top in self.outcome_trees:
             state = self.outcome_failure_state

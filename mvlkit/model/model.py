@@ -19,6 +19,7 @@ from .evaluate import deterministic_table
 from .event_tree import Consequence, Tree
 from .expression import Expression, Gate
 from .kinds.network import Connected, MaxFlow, Network
+from .links import is_perfect
 from .names import Names, by_name
 from .nodes import causes
 from .quantity import Parameter, Quantity
@@ -160,6 +161,17 @@ class Model:
         events = (node for node in self.components if isinstance(node, Event))
         plain = (event for event in events if event.law is None and not event.parents)
         return [event for event in plain if math.isnan(event._table[1])]
+
+    @cached_property
+    def block_diagrams(self) -> list[Expression]:
+        """The gates that stand for tables of links in which only the vertices can fail."""
+        return [
+            gate
+            for gate, kind in _networks(self._nodes).items()
+            if _is_table(kind)
+            and kind.topology.failing
+            and all(map(is_perfect, gate._inputs[: len(kind.topology.links)]))
+        ]
 
     @cached_property
     def consequences(self) -> dict[str, Consequence]:

@@ -7,11 +7,13 @@ from .._util.wording import listed
 from ..errors import note
 from .direction import states_at_extremes
 from .expression import Expression, Gate, has_values, terms
+from .kinds.base import as_word
 from .kinds.choice import Choice
 from .kinds.logic import And, Or
 from .kinds.single import Same
 from .totals import summand, summands
 from .values import Exact, plain
+from .walk import bottom_up
 
 
 def note_repeats(word: str, inputs: Iterable[Expression]) -> None:
@@ -22,6 +24,18 @@ def note_repeats(word: str, inputs: Iterable[Expression]) -> None:
             f"{word} has {listed(repeated)} as an input more than once, so one part counts "
             "several times; parts that fail independently each need a name of their own"
         )
+
+
+def note_missing_ends(top: Expression, block_diagrams: Sequence[Expression]) -> None:
+    """A network's name alone asks for all its vertices, which puts its blocks in series."""
+    under_top = set(bottom_up([top])) if block_diagrams else set()
+    for gate in block_diagrams:
+        if gate in under_top:
+            example = f"connected({as_word(str(gate.name))}, In, Out)"
+            note(
+                f"{gate._title} works only if every one of its blocks is up; "
+                f"for a path between two ends, name them in a formula, as in {example}"
+            )
 
 
 def note_doubtful_switches(inputs: Iterable[Expression]) -> None:

@@ -4,6 +4,7 @@ import pytest
 from lab.screens import Screen
 
 import mvlkit as mv
+from mvlkit.system import scenario_of
 
 
 def toggle(screen, name):
@@ -49,3 +50,19 @@ def test_folding_leaves_the_grade_of_a_link_that_is_sure_to_be_down():
     network = mv.System(mv.connected(links, terminals=["s", "t"]))
     screen = Screen(mv.explore(network.with_options(fold=True)))
     assert screen.card("Cut")["critical"] == 1
+
+
+def test_the_folded_importance_stays_when_the_unfolded_one_is_too_large(monkeypatch):
+    importance = mv.System.importance
+
+    def only_if_folded(system, *arguments, **options):
+        if not scenario_of(system).options.fold:
+            raise mv.MemoryBudgetError("the diagram does not fit")
+        return importance(system, *arguments, **options)
+
+    monkeypatch.setattr(mv.System, "importance", only_if_folded)
+    links = [("s", "t", mv.Event("A", 0.1)), ("s", "t", mv.Event("Cut", 1.0))]
+    network = mv.System(mv.connected(links, terminals=["s", "t"]))
+    screen = Screen(mv.explore(network.with_options(fold=True)))
+    screen.send("set_tab", tab="Importance")
+    assert screen.column() == ["A"]

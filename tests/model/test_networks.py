@@ -323,3 +323,25 @@ def test_a_formula_takes_a_table_of_links(folder):
 def test_a_slip_in_a_table_of_links_is_located(folder):
     with pytest.raises(mv.InputError, match=r"links\.csv, row 3: a probability of 's-b'"):
         mv.read(folder(TABLES | {"links.csv": TABLES["links.csv"].replace("s,b,0.9", "s,b,90")}))
+
+
+PARALLEL_BLOCKS = {
+    "links.csv": "network,from,to\nPumps,In,A\nPumps,In,B\nPumps,A,Out\nPumps,B,Out\n",
+    "vertices.csv": "network,vertex,part\nPumps,A,PumpA\nPumps,B,PumpB\n",
+    "events.csv": "event,probability\nPumpA,0.1\nPumpB,0.2\n",
+}
+
+
+@pytest.mark.parametrize("gates", ["", "Plant,Pumps", "Plant,~Pumps"])
+def test_a_block_diagram_with_no_ends_gets_a_note(folder, gates):
+    files = PARALLEL_BLOCKS | ({"gates.csv": f"gate,formula\n{gates}\n"} if gates else {})
+    with pytest.warns(mv.MvlkitWarning, match="'Pumps' works only if every one of its blocks"):
+        mv.read(folder(files)).probabilities()
+
+
+def test_a_block_diagram_with_its_ends_gets_none(folder):
+    formula = "connected(Pumps, In, Out)"
+    as_top = mv.read(folder(PARALLEL_BLOCKS))[formula]
+    as_gate = mv.read(folder({"gates.csv": f'gate,formula\nPlant,"{formula}"\n'}))
+    assert as_top.probabilities()[0] == pytest.approx(0.02)
+    assert as_gate.probabilities()[0] == pytest.approx(0.02)
