@@ -21,7 +21,7 @@ from .store import Store
 
 NODE_WORDS = 3  # the low edge, the high edge and the level
 ABSENT = 0  # in place of the address of a node that the unique table does not have
-AHEAD = 16  # nodes, by which a sweep starts loading their slots before it needs them
+AHEAD = 16  # a sweep starts loading a node's slot this many nodes early
 
 # The columns of the computed cache.
 CACHE_WIDTH = 3
@@ -95,10 +95,15 @@ def write_node(pool: Ints, used: int, level: int, low: int, high: int) -> int:
 
 
 @inlined
+def _hash_at(pool: Ints, address: int) -> np.uint64:
+    return hash_of(pool[u64(address - 2)], pool[u64(address - 1)], pool[u64(address)])
+
+
+@inlined
 def enter(pool: Ints, table: Words, mask: int, address: int, stop: int) -> int:
     """Enter the nodes from `address` down to `stop` in the unique table. Return the next node."""
     while address >= stop:
-        hashed = hash_of(pool[u64(address - 2)], pool[u64(address - 1)], pool[u64(address)])
+        hashed = _hash_at(pool, address)
         slot = slot_of(hashed, len(table))
         while table[slot]:
             slot = next_slot(slot, len(table))
@@ -115,7 +120,6 @@ def rehash(store: Store, address: int, stop: int) -> int:
     while address >= stop:
         coming = address - AHEAD * NODE_WORDS
         if coming >= stop:
-            hashed = hash_of(pool[u64(coming - 2)], pool[u64(coming - 1)], pool[u64(coming)])
-            prefetch(table, slot_of(hashed, len(table)))
+            prefetch(table, slot_of(_hash_at(pool, coming), len(table)))
         address = enter(pool, table, store.mask, address, address)
     return address

@@ -128,7 +128,8 @@ def network_under(top: Expression) -> Expression:
 
 def plan_of(network: Expression, has_names: bool = True) -> Plan:
     """Lay out a network. Without names, only its terminals and its blocks have any text."""
-    topology, parts = graph_of(network)
+    graph = graph_of(network)
+    topology, parts = graph
     limits.check(len(topology.vertices), limits.DRAWN_NODES, "vertices in a drawing")
     limits.check(len(topology.links), MOST_LINKS, "links in a drawing")
     roles, down_states = _roles_and_down_states(network)
@@ -142,8 +143,7 @@ def plan_of(network: Expression, has_names: bool = True) -> Plan:
         text = wrapped(vertex) if has_names or number in marked or number in blocks else ""
         plan.spots.append(Spot(text, blocks.get(number), role=marked.get(number, "")))
 
-    only_blocks_fail = all(part is None for part in of_links)
-    if blocks and only_blocks_fail and len(roles) == 2 and not topology.positions:
+    if graph.only_vertices_fail and len(roles) == 2 and not topology.positions:
         plan.is_block_diagram = True
         plan.strokes = list(_from_left_to_right(topology, *roles))
         return plan

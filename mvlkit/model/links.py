@@ -34,6 +34,12 @@ class Graph(NamedTuple):
     topology: Topology
     parts: tuple[Expression, ...]
 
+    @property
+    def only_vertices_fail(self) -> bool:
+        """Whether some vertices can fail and no link can, as in a block diagram."""
+        of_links = self.parts[: len(self.topology.links)]
+        return bool(self.topology.failing) and all(map(is_perfect, of_links))
+
 
 class GraphDraft:
     """Collects the links and the vertices of a graph."""

@@ -19,7 +19,7 @@ from .evaluate import deterministic_table
 from .event_tree import Consequence, Tree
 from .expression import Expression, Gate
 from .kinds.network import Connected, MaxFlow, Network
-from .links import is_perfect
+from .links import graph_of
 from .names import Names, by_name
 from .nodes import causes
 from .quantity import Parameter, Quantity
@@ -165,13 +165,8 @@ class Model:
     @cached_property
     def block_diagrams(self) -> list[Expression]:
         """The gates that stand for tables of links in which only the vertices can fail."""
-        return [
-            gate
-            for gate, kind in _networks(self._nodes).items()
-            if _is_table(kind)
-            and kind.topology.failing
-            and all(map(is_perfect, gate._inputs[: len(kind.topology.links)]))
-        ]
+        tables = [gate for gate, kind in _networks(self._nodes).items() if _is_table(kind)]
+        return [gate for gate in tables if graph_of(gate).only_vertices_fail]
 
     @cached_property
     def consequences(self) -> dict[str, Consequence]:

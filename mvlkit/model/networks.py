@@ -96,7 +96,7 @@ def connected(
     _refuse_bare_probabilities(graph)
     if terminals is None:
         ends = _every_vertex(topology, is_quiet=False)
-        if topology.failing and all(map(is_perfect, graph.parts[: len(topology.links)])):
+        if graph.only_vertices_fail:
             note("with no terminals, every block must be up; name the way in and the way out")
     elif isinstance(terminals, Set) and any(link.directed for link in topology.links):
         raise InputError("the first terminal must reach the others, so give a list, and not a set")

@@ -112,11 +112,8 @@ class EnclosedModel:
     def _dependent_ones(self, diagram: SharedDiagram, order: list[int], count: int) -> Floats:
         """Return the probability that each of the first `count` roots is 1, for any components."""
         components = tuple(self._graph.details[node] for node in order)
-        ones = []
-        for index in range(count):
-            one_root = replace(diagram, roots=diagram.roots[index : index + 1])
-            ones.append(WholeDiagram(self._query, one_root, components).probabilities()[1])
-        return np.array(ones)
+        first_roots = replace(diagram, roots=diagram.roots[:count])
+        return WholeDiagram(self._query, first_roots, components).probable_ones()
 
 
 def _easy_nodes(graph: Graph, root: int, dependent: bool) -> set[int]:
