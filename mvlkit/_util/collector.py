@@ -7,7 +7,7 @@ import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-MANY = 5_000
+MANY = 5_000  # new objects, from which skipping the young collections pays
 
 
 @contextmanager

@@ -193,14 +193,13 @@ class EndState(Varying):
 
         # The measures are ratios, so what they are made of is added up before any division.
         total: dict[str, Floats] = defaultdict(lambda: np.zeros(len(rows.steps)))
+        ask = partial(_linear_parts, rows=rows, names=names)
         for gate, weight in zip(gates, self._weights(), strict=True):
-            ask = partial(_linear_parts, rows=rows, names=names)
             for key, part in with_checked_evidence(replace(query, top=gate), ask).items():
                 total[key] += weight * part
 
-        columns = (
-            total | importance.Terms(*map(total.__getitem__, importance.Terms._fields)).measures()
-        )
+        terms = importance.Terms(*(total[name] for name in importance.Terms._fields))
+        columns = total | terms.measures()
         with np.errstate(all="ignore"):
             columns["fussell_vesely"] = total["unions"] / total["failure"]
         table = pd.DataFrame({name: columns[name] for name in names}, row_index(rows, [1], 2))

@@ -210,13 +210,10 @@ class Family:
     def unions_with(self, indices: Sequence[int]) -> minimal.Built:
         """Write, for each element, whether a set occurs with its component at just its state."""
         radices = [radix_of(node) for node in self.whole.order]
-        tests = [
-            (
-                element.level,
-                [state in element.stands_for for state in range(radices[element.level])],
-            )
-            for element in self.elements
-        ]
+        tests = []
+        for element in self.elements:
+            occurs = [state in element.stands_for for state in range(radices[element.level])]
+            tests.append((element.level, occurs))
         is_last = [*(element.first for element in self.elements[1:]), True]
         chosen = [(index, is_last[index]) for index in indices]
         return at_levels.unions(self.diagram, radices, tests, chosen)

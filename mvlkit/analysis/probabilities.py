@@ -63,14 +63,14 @@ class _Watch:
         self.bounds = BoundsSoFar(query)
         self._query = query
         self._key = ("overtaken", query.top, query.folded)
-        patience = 0.0 if self._key in query.cache else PATIENCE
+        patience = 0.0 if query.cache.kept(self._key) else PATIENCE
         self._look_at = math.inf if query.options.order else time.monotonic() + patience
 
     def aside(self, is_shown: bool) -> str:
         if time.monotonic() > self._look_at:
             self._look_at = math.inf
             if self.bounds.rule_out_rarer_than(PRECISE_FROM) and _planned(self._query, CHEAP):
-                self._query.cache.get(self._key, lambda: True)  # so the next need not wait
+                self._query.cache.keep(self._key, True)  # so that the next question need not wait
                 raise _Overtaken
         return self.bounds.remark() if is_shown else ""
 
@@ -89,7 +89,8 @@ def _with_bounds_after_ctrl_c(query: Query, executor: Executor | None) -> pd.Ser
 def _by_default(query: Query, watch: _Watch, executor: Executor | None) -> pd.Series:
     options = query.options
     attempt = ("does not fit", query.top, query.conditions, query.folded, options.memory)
-    if options.order or attempt not in query.cache:
+    cause: str | None = query.cache.kept(attempt)  # why the diagram failed before, if it did
+    if options.order or cause is None:
         try:
             watched = replace(query, options=replace(options, aside=watch.aside))
             return _series(query, with_checked_evidence(watched, state_probabilities))
@@ -99,11 +100,9 @@ def _by_default(query: Query, watch: _Watch, executor: Executor | None) -> pd.Se
             if options.order:  # the user has asked for that very diagram
                 raise
             cause = error.cause
-    else:
-        cause = query.cache.get(attempt, str)
 
     if elimination := _planned(query, WITHIN_REACH):
-        query.cache.get(attempt, lambda: cause)  # so that the next question need not wait
+        query.cache.keep(attempt, cause)  # so that the next question need not wait
         return _eliminated(elimination, executor)
     raise MemoryBudgetError(cause + watch.bounds.for_error())
 

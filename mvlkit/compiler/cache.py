@@ -42,8 +42,13 @@ class Cache:
                 del self._results[oldest]
         return result
 
-    def __contains__(self, key: Hashable) -> bool:
-        return key in self._results
+    def kept(self, key: Hashable) -> Any:
+        """Return the result for `key`, or None if there is none."""
+        return self._results.get(key)
+
+    def keep(self, key: Hashable, result: object) -> None:
+        """Keep a result, unless `key` has one already."""
+        self.get(key, lambda: result)
 
     def compiled(
         self,

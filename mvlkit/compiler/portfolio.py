@@ -88,7 +88,7 @@ class _Portfolio:
         return self._take_turns()
 
     def _start(self, graph: Graph, module: Module, price: float) -> _Attempt | None:
-        """Add an attempt, and give it a head start. Return the attempt if that was enough."""
+        """Give a new attempt a head start, and then the leader. Return either if it finishes."""
         try:
             program, results = emit(graph, [module], self._free_memory(), self._report)
         except OutOfMemory:
@@ -100,10 +100,13 @@ class _Portfolio:
         steps = HEAD_START + STEPS_PER_OPERAND * len(program.operands)
         cheapest = min(other.price for other in self.attempts)
         attempt.advance(steps, cheapest)
-        if not builder.done and len(self.attempts) > 1:
-            attempt = self._ranking()[0]  # which may be close to its end
-            attempt.advance(LEADERS_STARTS * steps, cheapest)
-        return attempt if attempt.builder.done else None
+        if builder.done:
+            return attempt
+        if len(self.attempts) == 1:
+            return None
+        leader = self._ranking()[0]  # which may be close to its end
+        leader.advance(LEADERS_STARTS * steps, cheapest)
+        return leader if leader.builder.done else None
 
     def _ranking(self) -> list[_Attempt]:
         """Return the attempts from the furthest on. Of equals, the first to get there leads."""
@@ -126,12 +129,10 @@ class _Portfolio:
         ranking = self._ranking()
         leader = ranking[0].builder
         leader.tell(self._report)
-        spent = {
-            attempt: (attempt.builder.steps + 1)
-            * attempt.price
-            * HANDICAP ** min(place, LAST_PLACE)
-            for place, attempt in enumerate(ranking)
-        }
+        spent = {}
+        for place, attempt in enumerate(ranking):
+            handicap = HANDICAP ** min(place, LAST_PLACE)
+            spent[attempt] = (attempt.builder.steps + 1) * attempt.price * handicap
         pair = sorted(ranking, key=spent.__getitem__)[:2]
 
         # Turns grow with the work that is done, so that a short job is not held up by a long turn.

@@ -111,9 +111,8 @@ def _flatten(graph: Graph, nodes: list[int], uses: list[int]) -> None:
         while stack:
             literal = stack.pop()
             node = literal >> 1
-            inner = (
-                _inputs_as(graph, literal, kind) if uses[node] == 1 and graph.inputs[node] else ()
-            )
+            is_private_gate = uses[node] == 1 and len(graph.inputs[node]) > 0
+            inner = _inputs_as(graph, literal, kind) if is_private_gate else ()
             if inner:
                 merged.add(node)
                 stack += reversed(inner)
@@ -159,7 +158,9 @@ def _factored(
     present = dict.fromkeys(inputs)
     terms: dict[Literal, Sequence[Literal]] = {}
     for literal in list(present):
-        factors = graph.inputs[literal >> 1] and _inputs_as(graph, literal, dual)
+        if not graph.inputs[literal >> 1]:  # a leaf, as most inputs are
+            continue
+        factors = _inputs_as(graph, literal, dual)
         if not factors:
             continue
         if not present.keys().isdisjoint(factors):

@@ -16,9 +16,8 @@ from .program import CASE, MAXIMUM, Program
 from .shared_diagram import SharedDiagram
 
 Visit = Callable[[int, Ints], Ints]  # from a level and a row of operands for each node, to operands
-Test = tuple[
-    int, Sequence[bool]
-]  # a variable, and for each of its states whether an element occurs
+# A variable, and for each of its states whether an element occurs.
+Test = tuple[int, Sequence[bool]]
 
 
 def derivatives(

@@ -261,7 +261,9 @@ def _some_tails(curves: pd.DataFrame, failure_state: int) -> pd.DataFrame:
     """Return the curves of the first outcomes to reach each of `TAILS`."""
     names = [f"{state} or worse" for state in curves.columns]
     tails = pd.DataFrame(or_worse(curves.to_numpy(), failure_state), curves.index, names)
-    highest = tails.max().iloc[:: -1 if failure_state == 1 else 1]
+    highest = tails.max()
+    if failure_state == 1:
+        highest = highest.iloc[::-1]  # so that the worst state comes first
     return tails[list(dict.fromkeys((highest >= each).idxmax() for each in TAILS))]
 
 

@@ -183,7 +183,8 @@ class Scenario:
         else:
             options = replace(options, failure_state=self._failure_state_of(top))
         if options.fold:
-            options = replace(options, foldable=foldable(self.model, self.probabilities, True))
+            certain = foldable(self.model, self.probabilities, always=True)
+            options = replace(options, foldable=certain)
         evidence = evidence_from(self.model, given)
         return Query(self.model, top, self.probabilities, evidence, options, self.cache)
 

@@ -147,7 +147,9 @@ def _built(_inputs: list[Any]) -> NoReturn:
 
 
 def _inputs_if_unbuilt(definition: Definition) -> Sequence[Definition]:
-    return definition.inputs or () if definition.node is None else ()
+    if definition.node is not None:
+        return ()
+    return definition.inputs or ()
 
 
 def _cycle(definitions: list[Definition]) -> InputError:

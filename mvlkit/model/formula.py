@@ -130,7 +130,9 @@ def run(steps: Iterable[Step], inputs: Iterable[Expression]) -> Expression:
     stack: list[Any] = []
     nodes = iter(inputs)
     for step in steps:
-        operation, value, count = step.operation, step.value, step.arguments
+        operation = step.operation
+        value = step.value
+        count = step.arguments
         if operation == "name":
             stack.append(next(nodes))
             continue

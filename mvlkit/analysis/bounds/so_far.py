@@ -15,6 +15,7 @@ TIME_SHARE = 0.3  # of the time so far, for one try
 LEAST_SECONDS = 3.0  # for the try that goes into an error
 MEMORY_SHARE = 8  # while the compile holds its own memory, the bounds get one part in so many
 MOST_STATES = 20
+PRINTING_MARGIN = 1e-11  # relative, so that bounds stay true when rounded to 12 digits
 TIGHTEST = 3 * ROUNDING  # the relative gap that no more time can narrow
 
 
@@ -63,8 +64,9 @@ class BoundsSoFar:
         return self._upper - self._lower <= TIGHTEST * self._upper
 
     def _text(self) -> str:
-        # The margin keeps the bounds true once they are rounded for printing.
-        return f"{self._lower * (1 - 1e-11):.12g} to {min(self._upper * (1 + 1e-11), 1):.12g}"
+        lower = self._lower * (1 - PRINTING_MARGIN)
+        upper = min(self._upper * (1 + PRINTING_MARGIN), 1)
+        return f"{lower:.12g} to {upper:.12g}"
 
     def _improve(self, seconds: float, memory: int) -> None:
         query = self._query

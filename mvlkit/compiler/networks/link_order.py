@@ -107,9 +107,8 @@ class _Search:
 
     def _tries(self, index: int, old: _Beginning) -> list[tuple[float, int, int, int, int]]:
         """Rank each next vertex by its cost, and then by how many others it leaves in sight."""
-        closes: dict[
-            int, int
-        ] = {}  # by a vertex in sight: how many frontier vertices it is last for
+        # For each vertex in sight: how many frontier vertices wait for that vertex alone.
+        closes: dict[int, int] = {}
         for rest in old.waiting.values():
             for vertex in sorted(rest):
                 closes[vertex] = closes.get(vertex, 0) + (len(rest) == 1)

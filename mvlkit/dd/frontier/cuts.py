@@ -9,6 +9,7 @@ A cost above the largest possible flow can never be the least, so costs are cut 
 frontier of w vertices a summary has 2^w numbers, so this suits only narrow graphs.
 """
 
+import math
 from collections.abc import Iterator, Sequence
 from functools import partial
 
@@ -46,15 +47,16 @@ def levels(
         head = sides[frontier.head]
         is_cut = (tail < head) if directed else (tail != head)
 
-        old = ways & ((1 << frontier.before - ENDS) - 1)
+        old = ways & ((1 << (frontier.before - ENDS)) - 1)
         new = np.zeros_like(ways)
         for bit, place in enumerate(frontier.kept[ENDS:]):
             new |= sides[place] << bit
-        count = 1 << len(frontier.kept) - ENDS
+        count = 1 << (len(frontier.kept) - ENDS)
         moves = np.column_stack((old, is_cut, new))
         row = np.array(capacities[index], np.int64)
         step = partial(_on_cells, cell, moves, row, flows, count, index == len(links) - 1)
-        yield Level(len(row), -(-count * cell.itemsize // 8), step)
+        words = math.ceil(count * cell.itemsize / 8)
+        yield Level(len(row), words, step)
 
 
 def _on_cells(

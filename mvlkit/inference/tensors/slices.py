@@ -74,8 +74,12 @@ def _product(first: Tensor, second: Tensor, holders: Counter[int]) -> Tensor:
     values[: starts[1]] = first.values.ravel()
     values[starts[1] : starts[2]] = second.values.ravel()
     strides = [_strides(indices) for indices in (first.indices, second.indices, kept)]
+    # Each axis has its stride in the three tensors, no stride in a map, and the length 2.
     rows = [[*(own.get(index, 0) for own in strides), 0, 2] for index in axes]
-    step = np.array([[*starts, 0, len(axes), 1, 0, 0, 0, 0]], np.int64)
+    step = np.zeros((1, contract.MAP_WIDTH + 1), np.int64)
+    step[0, [contract.A, contract.B, contract.OUT]] = starts
+    step[0, contract.END_AXIS] = len(axes)
+    step[0, contract.ROWS] = 1
     table = np.array(rows, np.int64).reshape(-1, contract.AXIS_COLUMNS)
     contract.forward(contract.SUM, contract.Steps(step, table, _NO_MAP), values)
     return Tensor(kept, values[starts[2] :].reshape([2] * len(kept)).copy())

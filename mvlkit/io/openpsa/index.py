@@ -256,7 +256,7 @@ class Index:
                 cause = f"<define-gate> {quoted(own_name)} inside <model-data> is not supported"
                 raise InputError(cause, location)
             name = path + own_name if (role or outer_role) == "private" else own_name
-            description = label.strip() or None if label else None
+            description = (label or "").strip() or None
             entry = Entry(first, kind, location, scope, name, no_body, description, no_extra, text)
             self.events.add(entry, own_name)
 

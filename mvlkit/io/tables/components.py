@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from itertools import pairwise, repeat
+from itertools import pairwise
 from operator import attrgetter
 from typing import NamedTuple, cast
 
@@ -111,7 +111,7 @@ class _Rows:
         match cells:
             case [Quantity() as law, None]:
                 return law
-        if any(map(isinstance, cells, repeat(Quantity))):
+        if any(isinstance(cell, Quantity) for cell in cells):
             raise InputError(
                 f"a lifetime is the probability of state 0 of two, so the other row of "
                 f"{quoted(self.name)} must be empty; more states need a table of rates",

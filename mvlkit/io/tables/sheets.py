@@ -54,7 +54,7 @@ def from_rows(
         for row in rows:
             _, cells = row
             count += len(cells) or 1
-            if count > limits.TABLE_CELLS:
+            if count > limits.TABLE_CELLS:  # which spares a call for each row
                 limits.check(count, limits.TABLE_CELLS, "cells in a table")
             if len(cells) > 1 or (cells and not cells[0].startswith("#")):
                 kept.append(row)

@@ -22,9 +22,7 @@ class Table:
     """A sheet with its header found."""
 
     sheet: Sheet
-    kind: (
-        str  # a key of `headers.NEEDED_COLUMNS`, or "named" if the headings are names in the model
-    )
+    kind: str  # a key of `headers.NEEDED_COLUMNS`, or "named" if the headings name nodes
     header_row: int
     columns: dict[str, int]  # the position of each heading
     rows: list[Row]

@@ -343,7 +343,10 @@ class Session:
         demand = self.demand
         if demand is None:
             return {"index": 0, "load": None}
-        offered = [each and replace(each, load=demand.load) for each in self._offered.values()]
+        offered = [
+            None if each is None else replace(each, load=demand.load)
+            for each in self._offered.values()
+        ]
         return {"index": offered.index(demand) if demand in offered else -1, "load": demand.load}
 
     def _editor(self) -> Json | None:
